@@ -1,0 +1,90 @@
+//! The result of a batch run.
+
+use hashbrown::HashMap;
+
+use super::{Belonging, Label};
+use crate::graph::{Frozen, Neighbourhood, NodeId};
+
+/// Labels for the nodes of a frozen graph: a primary one each, and maybe shares in several.
+/// Labels are numbered from zero without gaps, primary ones first and in order of appearance.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Cover {
+    primary: Vec<Label>,
+    /// Per node, its labels with the primary one first. Empty for a plain partition.
+    shares: Vec<Vec<Belonging>>,
+    label_count: usize,
+}
+
+impl Cover {
+    /// A partition, from any numbering of its labels.
+    pub(crate) fn from_labels(mut primary: Vec<Label>) -> Self {
+        let label_count = renumber(&mut primary);
+        Self { primary, shares: Vec::new(), label_count }
+    }
+
+    /// An overlapping cover. Each node must have a label, and its primary one first.
+    pub(crate) fn from_shares(mut shares: Vec<Vec<Belonging>>) -> Self {
+        let mut numbers = HashMap::new();
+        let mut number = |label: Label| {
+            let next = Label::new(numbers.len());
+            *numbers.entry(label).or_insert(next)
+        };
+        let primary = shares.iter().map(|held| number(held[0].0)).collect();
+        for (label, _) in shares.iter_mut().flatten() {
+            *label = number(*label);
+        }
+        Self { primary, shares, label_count: numbers.len() }
+    }
+
+    pub(crate) fn primary(&self) -> &[Label] {
+        &self.primary
+    }
+
+    pub(crate) fn label_count(&self) -> usize {
+        self.label_count
+    }
+
+    /// The node's labels with its shares in them, the primary one first.
+    pub(crate) fn belonging(&self, node: NodeId) -> impl Iterator<Item = Belonging> {
+        let shares = self.shares.get(node.index());
+        let whole = shares.is_none().then_some((self.primary[node], 1.0));
+        whole.into_iter().chain(shares.into_iter().flatten().copied())
+    }
+}
+
+/// Numbers labels from zero in order of appearance, and returns how many there are.
+pub(crate) fn renumber(labels: &mut [Label]) -> usize {
+    let mut numbers = vec![Label::NONE; labels.iter().max().map_or(0, |last| last.index() + 1)];
+    let mut count = 0;
+    for label in labels {
+        if numbers[*label] == Label::NONE {
+            numbers[*label] = Label::new(count);
+            count += 1;
+        }
+        *label = numbers[*label];
+    }
+    count
+}
+
+/// Gives each connected piece of each label a label of its own, numbered from zero.
+pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
+    let mut pieces = vec![Label::NONE; labels.len()];
+    let (mut count, mut stack) = (0, Vec::new());
+    for start in graph.nodes() {
+        if pieces[start] != Label::NONE {
+            continue;
+        }
+        pieces[start] = Label(count);
+        stack.push(start);
+        while let Some(node) = stack.pop() {
+            for link in graph.links(node) {
+                if pieces[link.node] == Label::NONE && labels[link.node] == labels[node] {
+                    pieces[link.node] = Label(count);
+                    stack.push(link.node);
+                }
+            }
+        }
+        count += 1;
+    }
+    pieces
+}

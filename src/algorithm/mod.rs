@@ -1,0 +1,136 @@
+//! The algorithms: one module each, with its per-node state and its update rule.
+//!
+//! An algorithm has a batch form, a function from a [`Frozen`] graph to a [`Cover`], and may have an
+//! incremental form, a [`Rule`]. To add one, write its module and name it in [`Algorithm`].
+
+mod cover;
+mod label;
+mod queue;
+mod rule;
+mod tally;
+pub(crate) mod tide;
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use cover::{Cover, connected_pieces, renumber};
+pub(crate) use label::{Belonging, Label, Labels};
+pub(crate) use queue::Queue;
+pub(crate) use rule::{Context, NodeState, Random, Rule};
+pub(crate) use tally::Tally;
+pub use tide::Resolution;
+
+use crate::graph::Frozen;
+
+/// The options of each algorithm that has some. Only those of the algorithms in use are read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {}
+
+/// An option that is out of range, or that contradicts another.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{key}` {problem}")]
+#[non_exhaustive]
+pub struct ConfigError {
+    /// The option, as a configuration file spells it.
+    pub key: &'static str,
+    /// What is wrong with it, and what would be right.
+    pub problem: String,
+}
+
+impl ConfigError {
+    /// `Ok` if `holds`, else an error that reads "`key` `problem`".
+    pub(crate) fn unless(holds: bool, key: &'static str, problem: impl fmt::Display) -> Result<(), Self> {
+        if holds { Ok(()) } else { Err(Self { key, problem: problem.to_string() }) }
+    }
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<(), ConfigError> {
+        Ok(())
+    }
+}
+
+/// All that an algorithm is told, besides the graph.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Setup {
+    pub(crate) options: Options,
+    pub(crate) seed: u64,
+    pub(crate) resolution: Resolution,
+    pub(crate) max_size: Option<usize>,
+    /// Whether the caller wants more than one community per node.
+    pub(crate) overlap: bool,
+}
+
+type BatchForm = fn(&Frozen, &Setup) -> Cover;
+type IncrementalForm = fn(&Setup) -> Box<dyn Rule>;
+
+macro_rules! algorithms {
+    ($($(#[$attribute:meta])* $variant:ident = $name:literal, $batch:expr, $incremental:expr;)*) => {
+        /// A way to find communities.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Algorithm {
+            $($(#[$attribute])* #[serde(rename = $name)] $variant,)*
+        }
+
+        impl Algorithm {
+            /// Every algorithm.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            fn forms(self) -> (&'static str, BatchForm, Option<IncrementalForm>) {
+                match self {
+                    $(Self::$variant => ($name, $batch, $incremental),)*
+                }
+            }
+        }
+    };
+}
+
+algorithms! {
+    /// Constrained label propagation with multilevel corrections and automatic resolution.
+    #[default]
+    Tide = "tide", tide::run, Some(tide::rule);
+}
+
+impl Algorithm {
+    /// The name that flags and configuration files use.
+    pub fn name(self) -> &'static str {
+        self.forms().0
+    }
+
+    /// Whether it can follow a changing graph. The others serve in batch runs and corrections.
+    pub fn is_incremental(self) -> bool {
+        self.forms().2.is_some()
+    }
+
+    /// One batch run from scratch, on the current rayon pool. The pool's size never shows in the result.
+    pub(crate) fn run(self, graph: &Frozen, setup: &Setup) -> Cover {
+        self.forms().1(graph, setup)
+    }
+
+    pub(crate) fn rule(self, setup: &Setup) -> Option<Box<dyn Rule>> {
+        self.forms().2.map(|build| build(setup))
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = ConfigError;
+
+    fn from_str(name: &str) -> Result<Self, ConfigError> {
+        let known = || Self::ALL.iter().copied();
+        known().find(|algorithm| algorithm.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names = known().map(Self::name).collect::<Vec<_>>().join(", ");
+            ConfigError { key: "algorithm", problem: format!("cannot be {name:?}; choose from {names}") }
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! The seam between the scheduler and an incremental algorithm.
+//!
+//! A rule owns its per-node state and decides each node's primary label. The engine does the rest:
+//! it runs the queue, and turns labels into connected communities with stable ids. For one batch it
+//! applies every event to the graph, then calls [`Rule::assign`] for each new node,
+//! [`Rule::edges_changed`] once, [`Rule::forget`] for each node that left, and [`Rule::update`] for
+//! each woken node, round by round, until none is awake.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{Belonging, Label, Labels, Queue};
+use crate::graph::{EdgeChange, Graph, NodeId};
+
+/// The seeded generator that every algorithm draws from.
+pub(crate) type Random = Xoshiro256PlusPlus;
+
+/// What a rule may read and change while it works.
+pub(crate) struct Context<'a> {
+    /// The graph after the whole batch.
+    pub(crate) graph: &'a Graph,
+    pub(crate) labels: &'a mut Labels,
+    pub(crate) queue: &'a mut Queue,
+    /// Seeded anew for each batch, so a rule has no random state of its own to save.
+    pub(crate) random: &'a mut Random,
+    /// The resolution in force.
+    pub(crate) resolution: f64,
+    /// Links read so far. A rule adds what it reads; the work cap and the statistics rely on it.
+    pub(crate) scanned: u64,
+}
+
+/// One node's state as a snapshot holds it. Each rule documents what it keeps where.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct NodeState {
+    /// A memory, a distribution or belonging coefficients.
+    pub(crate) scores: Vec<Belonging>,
+    /// Cached terms and counters.
+    pub(crate) terms: Vec<f64>,
+}
+
+/// An incremental algorithm. Nothing that it does may depend on the order of a hash map.
+pub(crate) trait Rule: Send + Sync {
+    /// Replaces the node's state by one that holds `belonging`, primary label first.
+    ///
+    /// Called with one fresh label for a new node, whose primary label is still [`Label::NONE`], and
+    /// with the result of a correction. The engine sets the primary label afterwards.
+    fn assign(&mut self, context: &mut Context<'_>, node: NodeId, belonging: &[Belonging]);
+
+    /// Drops all that is kept for a node that left: its slot will be reused.
+    fn forget(&mut self, context: &mut Context<'_>, node: NodeId);
+
+    /// Refreshes cached terms and wakes the nodes that these changes may move.
+    /// An end may have lost its last edge, and be about to leave.
+    fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]);
+
+    /// Evaluates one live node: sets its primary label and wakes the neighbours that this affects.
+    fn update(&mut self, context: &mut Context<'_>, node: NodeId);
+
+    /// Follows each round of updates. A synchronous rule makes its results visible here.
+    fn end_round(&mut self, _context: &mut Context<'_>) {}
+
+    /// Follows the last round of a batch, also when the work cap ended it.
+    fn end_batch(&mut self, _context: &mut Context<'_>) {}
+
+    /// The labels that the node belongs to, with positive shares on any scale, in any order.
+    fn belonging(&self, _graph: &Graph, labels: &Labels, node: NodeId) -> Vec<Belonging> {
+        vec![(labels.of(node), 1.0)]
+    }
+
+    /// A label that no node holds.
+    fn fresh_label(&mut self, labels: &mut Labels) -> Label {
+        labels.fresh()
+    }
+
+    /// Whether a piece cut off from a community must get a label of its own, as it must where a
+    /// label's score depends on all the nodes that hold it.
+    fn relabels_pieces(&self) -> bool {
+        false
+    }
+
+    /// All that is kept for a live node between batches.
+    fn save(&self, node: NodeId) -> NodeState;
+
+    /// The inverse of [`save`](Self::save), exact to the bit. Called on a new rule for each live
+    /// node, by slot. Must not panic on a state that `save` would never give.
+    fn load(&mut self, graph: &Graph, labels: &Labels, node: NodeId, state: NodeState);
+}

@@ -1,0 +1,50 @@
+//! Sums of weight by label, without a map or an allocation per node.
+
+use super::Label;
+
+/// Weight per densely numbered label. Adding is one array access; clearing costs what was added.
+#[derive(Default)]
+pub(crate) struct Tally {
+    weights: Vec<f64>,
+    /// The first `len` entries are the labels that have weight, in order of appearance.
+    seen: Vec<Label>,
+    len: usize,
+}
+
+impl Tally {
+    /// Makes room for labels below `label_count`.
+    pub(crate) fn new(label_count: usize) -> Self {
+        let mut tally = Self::default();
+        tally.grow(label_count);
+        tally
+    }
+
+    pub(crate) fn grow(&mut self, label_count: usize) {
+        if self.seen.len() <= label_count {
+            self.weights.resize(label_count, 0.0);
+            self.seen.resize(label_count + 1, Label::NONE);
+        }
+    }
+
+    /// Adds a positive weight.
+    #[inline]
+    pub(crate) fn add(&mut self, label: Label, weight: f64) {
+        // Whether a label is new is unpredictable, so it is noted without a branch.
+        let sum = &mut self.weights[label];
+        self.seen[self.len] = label;
+        self.len += usize::from(sum.to_bits() == 0);
+        *sum += weight;
+    }
+
+    #[inline]
+    pub(crate) fn weight(&self, label: Label) -> f64 {
+        self.weights[label]
+    }
+
+    /// Yields each label with its sum, in order of appearance. Run to its end, it clears the tally.
+    #[inline]
+    pub(crate) fn drain(&mut self) -> impl Iterator<Item = (Label, f64)> {
+        let Self { weights, seen, len } = self;
+        seen[..std::mem::take(len)].iter().map(|&label| (label, std::mem::take(&mut weights[label])))
+    }
+}

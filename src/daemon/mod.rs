@@ -1,0 +1,1 @@
+//! Drives the engine from Kafka or from a growing file.

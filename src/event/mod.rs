@@ -1,0 +1,198 @@
+//! The vocabulary of change: what can happen to a graph, to whom, and when.
+
+mod name;
+mod span;
+mod time;
+
+pub use name::Name;
+pub use span::{Span, TimeUnit};
+pub use time::{ParseTimeError, Time};
+
+/// The heaviest weight that one event may carry.
+pub const MAX_WEIGHT: f64 = 1e21;
+
+/// One change to the graph.
+///
+/// ```
+/// use labeltide::Event;
+///
+/// let met = Event::add_edge("ada", "bo").weight(2.0).at(1_700_000_000);
+/// let left = Event::remove_node("bo");
+/// assert!(met.validate().is_ok() && left.time.is_none());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// What happens.
+    pub op: Op,
+    /// When it happens. An event without a time happens at the current clock.
+    pub time: Option<Time>,
+}
+
+/// What an [`Event`] does.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Op {
+    /// Adds weight to an edge, creating it and its nodes. Repeats accumulate.
+    #[non_exhaustive]
+    AddEdge {
+        /// The first end.
+        source: Name,
+        /// The second end.
+        target: Name,
+        /// The weight to add.
+        weight: f64,
+    },
+    /// Sets an edge's weight. Zero removes the edge.
+    #[non_exhaustive]
+    SetEdge {
+        /// The first end.
+        source: Name,
+        /// The second end.
+        target: Name,
+        /// The edge's new weight.
+        weight: f64,
+    },
+    /// Takes weight away from an edge.
+    #[non_exhaustive]
+    RemoveEdge {
+        /// The first end.
+        source: Name,
+        /// The second end.
+        target: Name,
+        /// The weight to take away, or `None` for the whole edge.
+        weight: Option<f64>,
+    },
+    /// Adds a node that stays, with or without edges, until it is removed.
+    #[non_exhaustive]
+    AddNode {
+        /// The node.
+        node: Name,
+    },
+    /// Removes a node and its edges.
+    #[non_exhaustive]
+    RemoveNode {
+        /// The node.
+        node: Name,
+    },
+    /// Only advances the clock.
+    Tick,
+}
+
+/// Why an [`Event`] was rejected.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EventError {
+    /// The weight is below zero.
+    #[error("the weight {0} is negative")]
+    NegativeWeight(f64),
+    /// The weight is NaN or infinite.
+    #[error("the weight {0} is not a finite number")]
+    NonFiniteWeight(f64),
+    /// The weight is above [`MAX_WEIGHT`].
+    #[error("the weight {0:e} is above the limit of {MAX_WEIGHT:e}; scale the weights down")]
+    WeightTooLarge(f64),
+    /// A node's name is the empty string.
+    #[error("a node's name is empty")]
+    EmptyName,
+}
+
+impl Event {
+    /// Adds 1 to an edge, or the amount given to [`weight`](Self::weight).
+    pub fn add_edge(source: impl Into<Name>, target: impl Into<Name>) -> Self {
+        let (source, target) = (source.into(), target.into());
+        Self::untimed(Op::AddEdge { source, target, weight: 1.0 })
+    }
+
+    /// Sets an edge's weight. Zero removes the edge.
+    pub fn set_edge(source: impl Into<Name>, target: impl Into<Name>, weight: f64) -> Self {
+        let (source, target) = (source.into(), target.into());
+        Self::untimed(Op::SetEdge { source, target, weight })
+    }
+
+    /// Removes a whole edge, or only the amount given to [`weight`](Self::weight).
+    pub fn remove_edge(source: impl Into<Name>, target: impl Into<Name>) -> Self {
+        let (source, target) = (source.into(), target.into());
+        Self::untimed(Op::RemoveEdge { source, target, weight: None })
+    }
+
+    /// Adds a node that stays, with or without edges, until it is removed.
+    pub fn add_node(node: impl Into<Name>) -> Self {
+        Self::untimed(Op::AddNode { node: node.into() })
+    }
+
+    /// Removes a node and its edges.
+    pub fn remove_node(node: impl Into<Name>) -> Self {
+        Self::untimed(Op::RemoveNode { node: node.into() })
+    }
+
+    /// Advances the clock, so that old edges leave the window.
+    pub fn tick(time: impl Into<Time>) -> Self {
+        Self::untimed(Op::Tick).at(time)
+    }
+
+    /// Gives an edge event its weight. Other events have none and stay as they are.
+    #[must_use]
+    pub fn weight(mut self, amount: f64) -> Self {
+        match &mut self.op {
+            Op::AddEdge { weight, .. } | Op::SetEdge { weight, .. } => *weight = amount,
+            Op::RemoveEdge { weight, .. } => *weight = Some(amount),
+            Op::AddNode { .. } | Op::RemoveNode { .. } | Op::Tick => {}
+        }
+        self
+    }
+
+    /// Gives the event its time.
+    #[must_use]
+    pub fn at(mut self, time: impl Into<Time>) -> Self {
+        self.time = Some(time.into());
+        self
+    }
+
+    /// Tells whether a detector would accept this event. The answer does not depend on the graph.
+    ///
+    /// # Errors
+    ///
+    /// A name is empty, or the weight is negative, not finite or above [`MAX_WEIGHT`].
+    #[inline]
+    pub fn validate(&self) -> Result<(), EventError> {
+        if self.names().any(Name::is_empty) {
+            return Err(EventError::EmptyName);
+        }
+        match self.op {
+            Op::AddEdge { weight, .. }
+            | Op::SetEdge { weight, .. }
+            | Op::RemoveEdge { weight: Some(weight), .. } => validate_weight(weight),
+            _ => Ok(()),
+        }
+    }
+
+    /// The nodes that the event names: two, one or none.
+    #[inline]
+    pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
+        let (first, second) = match &self.op {
+            Op::AddEdge { source, target, .. }
+            | Op::SetEdge { source, target, .. }
+            | Op::RemoveEdge { source, target, .. } => (Some(source), Some(target)),
+            Op::AddNode { node } | Op::RemoveNode { node } => (Some(node), None),
+            Op::Tick => (None, None),
+        };
+        first.into_iter().chain(second)
+    }
+
+    fn untimed(op: Op) -> Self {
+        Self { op, time: None }
+    }
+}
+
+fn validate_weight(weight: f64) -> Result<(), EventError> {
+    if (0.0..=MAX_WEIGHT).contains(&weight) {
+        Ok(())
+    } else if !weight.is_finite() {
+        Err(EventError::NonFiniteWeight(weight))
+    } else if weight < 0.0 {
+        Err(EventError::NegativeWeight(weight))
+    } else {
+        Err(EventError::WeightTooLarge(weight))
+    }
+}

@@ -1,0 +1,1 @@
+//! Seeded benchmark graphs and event streams, with their ground truth.

@@ -1,0 +1,21 @@
+//! The graph: live, taking events, and frozen, for batch runs. It knows nothing of communities.
+
+mod adjacency;
+mod edges;
+mod frozen;
+mod live;
+mod names;
+mod node;
+mod static_graph;
+mod weight;
+mod window;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use edges::{EdgeChange, Edges, Ends};
+pub(crate) use frozen::Frozen;
+pub(crate) use live::{Edits, Graph, Ignored};
+pub(crate) use names::Names;
+pub(crate) use node::{Link, Neighbourhood, NodeId, slot_mut, typed_index};
+pub use static_graph::StaticGraph;
+pub(crate) use weight::Weight;
+pub(crate) use window::{Addition, Credit, Window};

@@ -1,0 +1,136 @@
+//! The table between node names and slots.
+
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::NodeId;
+use crate::event::Name;
+
+/// Names by slot and slots by name. A free slot holds the empty name, which no node can have.
+#[derive(Default)]
+pub(crate) struct Names {
+    by_slot: Vec<Name>,
+    free: Vec<NodeId>,
+    by_hash: HashTable<NodeId>,
+    hasher: DefaultHashBuilder,
+    /// A shortcut past the hash table for names that are small whole numbers, as most logs have.
+    by_number: Vec<NodeId>,
+}
+
+impl Names {
+    /// Rebuilds the table from what [`slots`](Self::slots) and [`free`](Self::free) gave.
+    pub(crate) fn from_slots(by_slot: Vec<Name>, free: Vec<NodeId>) -> Self {
+        let by_hash = HashTable::with_capacity(by_slot.len());
+        let mut names = Self { by_slot, free, by_hash, ..Self::default() };
+        for node in (0..names.by_slot.len()).map(NodeId::new) {
+            if !names.by_slot[node].is_empty() {
+                names.index(node);
+            }
+        }
+        names
+    }
+
+    pub(crate) fn slots(&self) -> &[Name] {
+        &self.by_slot
+    }
+
+    pub(crate) fn free(&self) -> &[NodeId] {
+        &self.free
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.by_hash.len()
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, name: &str) -> Option<NodeId> {
+        match small_number(name).and_then(|number| self.by_number.get(number)) {
+            Some(&node) => (node != NodeId::NONE).then_some(node),
+            None => self.find_by_hash(name),
+        }
+    }
+
+    /// Gives a slot to a name that has none.
+    pub(super) fn insert(&mut self, name: &Name) -> NodeId {
+        let node = self.free.pop().unwrap_or(NodeId::new(self.by_slot.len()));
+        *super::slot_mut(&mut self.by_slot, node) = name.clone();
+        self.index(node);
+        node
+    }
+
+    pub(super) fn remove(&mut self, node: NodeId) {
+        let name = std::mem::take(&mut self.by_slot[node]);
+        let hash = self.hasher.hash_one(name.as_str());
+        if let Ok(entry) = self.by_hash.find_entry(hash, |&held| held == node) {
+            entry.remove();
+        }
+        self.set_shortcut(small_number(&name), NodeId::NONE);
+        self.free.push(node);
+    }
+
+    fn find_by_hash(&self, name: &str) -> Option<NodeId> {
+        let hash = self.hasher.hash_one(name);
+        self.by_hash.find(hash, |&node| self.by_slot[node] == name).copied()
+    }
+
+    fn index(&mut self, node: NodeId) {
+        let hash = |&node: &NodeId| self.hasher.hash_one(self.by_slot[node].as_str());
+        self.by_hash.insert_unique(hash(&node), node, hash);
+        let number = small_number(&self.by_slot[node]);
+        if let Some(number) = number {
+            self.widen_shortcut(number);
+        }
+        self.set_shortcut(number, node);
+    }
+
+    fn set_shortcut(&mut self, number: Option<usize>, node: NodeId) {
+        if let Some(entry) = number.and_then(|number| self.by_number.get_mut(number)) {
+            *entry = node;
+        }
+    }
+
+    /// Covers `number`, unless that would take memory out of proportion to the graph.
+    fn widen_shortcut(&mut self, number: usize) {
+        let width = (number + 1).next_power_of_two();
+        if number < self.by_number.len() || width > (8 * self.by_slot.len()).max(1 << 12) {
+            return;
+        }
+        self.by_number.resize(width, NodeId::NONE);
+        for slot in 0..self.by_slot.len() {
+            self.set_shortcut(small_number(&self.by_slot[slot]), NodeId::new(slot));
+        }
+    }
+}
+
+/// The value of a name that is the one plain spelling of a number below a billion.
+#[inline]
+fn small_number(name: &str) -> Option<usize> {
+    let digits = name.as_bytes();
+    if !(1..=9).contains(&digits.len()) || (digits[0] == b'0' && digits.len() > 1) {
+        return None;
+    }
+    digits.iter().try_fold(0, |number, digit| {
+        digit.is_ascii_digit().then(|| number * 10 + usize::from(digit - b'0'))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_found_before_and_after_the_shortcut_reaches_it() {
+        let mut names = Names::default();
+        let early = names.insert(&Name::from(6000));
+        let padded = names.insert(&Name::from("06000"));
+        assert_eq!(names.find("6000"), Some(early));
+        for number in 0..5000 {
+            names.insert(&Name::from(number));
+        }
+        assert!(names.by_number.len() > 6000);
+        assert_eq!(names.find("6000"), Some(early));
+        names.remove(early);
+        assert_eq!((names.find("6000"), names.find("06000")), (None, Some(padded)));
+    }
+}

@@ -1,0 +1,62 @@
+//! A frozen graph with its node names, for callers.
+
+use super::{Edits, Frozen, Graph, NodeId};
+use crate::event::{Event, EventError, Name};
+
+/// A graph that no longer changes: what a batch run and the measures read.
+///
+/// ```
+/// use labeltide::{Event, StaticGraph};
+///
+/// let graph = StaticGraph::from_events([Event::add_edge("ada", "bo"), Event::add_edge("bo", "cy")])?;
+/// assert_eq!((graph.node_count(), graph.edge_count()), (3, 2));
+/// # Ok::<(), labeltide::EventError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct StaticGraph {
+    /// Sorted, and indexed as `frozen` is.
+    pub(crate) names: Vec<Name>,
+    pub(crate) frozen: Frozen,
+}
+
+impl StaticGraph {
+    /// The undirected graph that the events leave, with no window.
+    ///
+    /// # Errors
+    ///
+    /// The first event that is not [valid](Event::validate).
+    pub fn from_events(events: impl IntoIterator<Item = Event>) -> Result<Self, EventError> {
+        let mut graph = Graph::new(false, None);
+        let mut edits = Edits::default();
+        for event in events {
+            event.validate()?;
+            graph.apply(&event, &mut edits);
+            edits.edges.clear();
+        }
+        Ok(Self::from_live(&graph))
+    }
+
+    pub(crate) fn from_live(graph: &Graph) -> Self {
+        let mut order: Vec<NodeId> = graph.nodes().collect();
+        order.sort_unstable_by_key(|&node| graph.name(node));
+        Self {
+            names: order.iter().map(|&node| graph.name(node).clone()).collect(),
+            frozen: Frozen::from_live(graph, &order, &mut Vec::new()),
+        }
+    }
+
+    /// The nodes' names, sorted.
+    pub fn nodes(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// The number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The number of pairs of nodes with an edge, in either direction.
+    pub fn edge_count(&self) -> usize {
+        self.frozen.edge_count()
+    }
+}

@@ -1,0 +1,3 @@
+//! The `labeltide` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Scores of a membership: against its graph, and against another membership.

@@ -1,0 +1,132 @@
+//! Who belongs where: the result of a run, a ground truth, or a place to start from.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::event::Name;
+
+/// Names a community. A [`Detector`](crate::Detector) never gives one id to two communities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct CommunityId(pub u64);
+
+impl fmt::Display for CommunityId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+/// A node's part in one community.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Share {
+    /// The community.
+    pub community: CommunityId,
+    /// The belonging coefficient. Those of one node add up to 1.
+    pub belonging: f32,
+}
+
+impl Share {
+    /// A part of any positive size. A [`Membership`] scales each node's parts to add up to 1.
+    pub fn new(community: CommunityId, belonging: f32) -> Self {
+        Self { community, belonging }
+    }
+}
+
+/// The communities of some nodes, sorted by name. Each node has a primary one and may have more.
+///
+/// ```
+/// use labeltide::{CommunityId, Membership};
+///
+/// let rows = [("bo", 2), ("ada", 1), ("bo", 1)];
+/// let membership: Membership = rows.into_iter().map(|(node, id)| (node, CommunityId(id))).collect();
+/// assert_eq!(membership.community("bo"), Some(CommunityId(2)));
+/// assert_eq!(membership.shares("bo")[1].belonging, 0.5);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Membership {
+    nodes: Vec<Name>,
+    /// Where each node's shares end.
+    ends: Vec<usize>,
+    shares: Vec<Share>,
+}
+
+impl Membership {
+    /// Collects rows in any order. A node's first row names its primary community. A repeat of a
+    /// row, and a share that is not a positive number, are left out.
+    pub fn from_shares<N: Into<Name>>(rows: impl IntoIterator<Item = (N, Share)>) -> Self {
+        let mut rows: Vec<(Name, Share)> = (rows.into_iter())
+            .filter(|(_, share)| share.belonging > 0.0 && share.belonging.is_finite())
+            .map(|(node, share)| (node.into(), share))
+            .collect();
+        rows.sort_by(|first, second| first.0.cmp(&second.0));
+        let mut membership = Self::default();
+        let mut seen = hashbrown::HashSet::new();
+        for rows in rows.chunk_by(|first, second| first.0 == second.0) {
+            seen.clear();
+            let shares = rows.iter().map(|(_, share)| *share);
+            membership.push(rows[0].0.clone(), shares.filter(|share| seen.insert(share.community)));
+        }
+        membership
+    }
+
+    /// Appends a node that sorts after all the others, with at least one share.
+    pub(crate) fn push(&mut self, node: Name, shares: impl IntoIterator<Item = Share>) {
+        let start = self.shares.len();
+        self.shares.extend(shares);
+        normalise(&mut self.shares[start..]);
+        self.nodes.push(node);
+        self.ends.push(self.shares.len());
+    }
+
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether there are no nodes.
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    /// Whether some node is in more than one community.
+    pub fn overlaps(&self) -> bool {
+        self.shares.len() > self.nodes.len()
+    }
+
+    /// A node's primary community. Takes logarithmic time.
+    pub fn community(&self, node: &str) -> Option<CommunityId> {
+        self.shares(node).first().map(|share| share.community)
+    }
+
+    /// A node's communities, the primary one first; none for a node that is not here.
+    pub fn shares(&self, node: &str) -> &[Share] {
+        self.nodes.binary_search(&node.into()).map_or(&[], |position| self.shares_at(position))
+    }
+
+    /// Each node with its communities, the primary one first, in the order of the names.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Name, &[Share])> {
+        self.nodes.iter().enumerate().map(|(position, node)| (node, self.shares_at(position)))
+    }
+
+    fn shares_at(&self, position: usize) -> &[Share] {
+        let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        &self.shares[start..self.ends[position]]
+    }
+}
+
+/// A node that is named more than once belongs to each of its communities in equal parts.
+impl<N: Into<Name>> FromIterator<(N, CommunityId)> for Membership {
+    fn from_iter<I: IntoIterator<Item = (N, CommunityId)>>(rows: I) -> Self {
+        Self::from_shares(rows.into_iter().map(|(node, id)| (node, Share::new(id, 1.0))))
+    }
+}
+
+/// Scales positive shares so that they add up to 1.
+pub(crate) fn normalise(shares: &mut [Share]) {
+    let total: f64 = shares.iter().map(|share| f64::from(share.belonging)).sum();
+    for share in shares {
+        share.belonging = (f64::from(share.belonging) / total) as f32;
+    }
+}

@@ -1,0 +1,1 @@
+//! Memberships and changes to bytes.

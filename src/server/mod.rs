@@ -1,0 +1,1 @@
+//! The daemon's HTTP routes, metrics and live page.

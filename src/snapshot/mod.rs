@@ -1,0 +1,1 @@
+//! The engine's state to bytes and back.
