@@ -1,3 +1,5 @@
 //! The `labeltide` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    labeltide::cli::main()
+}

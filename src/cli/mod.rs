@@ -1,1 +1,108 @@
 //! The command line: flags and glue.
+
+mod evaluate;
+mod generate;
+mod input;
+mod manual;
+mod messages;
+#[cfg(feature = "kafka")]
+mod publish;
+mod serve;
+mod settings;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::output;
+use settings::{Layers, keys_of};
+
+#[derive(Parser)]
+#[command(
+    name = "labeltide",
+    version,
+    about = "Keeps the communities of a changing graph current",
+    long_about = "Keeps the communities of a changing graph current.\n\n\
+        Examples:\n  \
+        labeltide replay messages.csv --window 30d --out results\n  \
+        labeltide detect edges.txt > membership.csv",
+    after_long_help = "Flags beat LABELTIDE_* variables, which beat the configuration file.\n\
+        The exit code is 0 on success, 2 for wrong usage or configuration, and 1 otherwise.",
+    max_term_width = 100
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Configuration and messages", next_display_order = 900)]
+struct GlobalArgs {
+    /// Read settings from a TOML file
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Set any key of the configuration file, as in --set slpa.threshold=0.2
+    #[arg(long, global = true, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Print no messages other than errors
+    #[arg(long, short, global = true)]
+    quiet: bool,
+    /// Print more about what is going on
+    #[arg(long, short, global = true, conflicts_with = "quiet")]
+    verbose: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Evaluate(evaluate::Args),
+    Generate(generate::Args),
+    Serve(serve::Args),
+    #[cfg(feature = "kafka")]
+    Publish(publish::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
+
+/// A mistake in the flags or the configuration, which exits with code 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Err(error) = run(Arguments::parse()) else { return ExitCode::SUCCESS };
+    if output::stdout_was_closed() {
+        return ExitCode::SUCCESS;
+    }
+    messages::print_error(&error);
+    let misuse = error.chain().any(|cause| cause.is::<Usage>());
+    ExitCode::from(if misuse { 2 } else { 1 })
+}
+
+fn run(Arguments { command, global }: Arguments) -> anyhow::Result<()> {
+    let from_variable = || std::env::var_os("LABELTIDE_CONFIG").filter(|path| !path.is_empty());
+    let file = global.config.or_else(|| from_variable().map(PathBuf::from));
+    let layers = Layers::load(file.as_deref(), &global.set, &known_keys())?;
+    let level = layers.read::<messages::Settings>()?.level(global.quiet, global.verbose);
+    messages::start(level, matches!(command, Command::Serve(_)));
+    match command {
+        Command::Evaluate(args) => evaluate::run(args, &layers),
+        Command::Generate(args) => generate::run(args, &layers),
+        Command::Serve(args) => serve::run(args, &layers),
+        #[cfg(feature = "kafka")]
+        Command::Publish(args) => publish::run(args, &layers),
+        Command::Completions(args) => manual::print_completions(&args),
+        Command::Man(args) => manual::print_page(&args),
+    }
+}
+
+/// The top-level keys of every command: one file may serve them all.
+fn known_keys() -> Vec<&'static str> {
+    let mut keys = [keys_of::<messages::Settings>(), keys_of::<serve::Settings>()].concat();
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}

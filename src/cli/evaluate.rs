@@ -1,0 +1,10 @@
+//! `labeltide evaluate`.
+
+use super::settings::Layers;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, _: &Layers) -> anyhow::Result<()> {
+    anyhow::bail!("`evaluate` is not built yet")
+}

@@ -1,0 +1,55 @@
+//! The wire form of a change: the same in files, on Kafka and in server-sent events.
+
+use serde::Serialize;
+
+use crate::engine::{Change, Changes};
+use crate::event::Time;
+use crate::membership::CommunityId;
+
+/// One record of the change stream.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct ChangeRecord<'a> {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    /// Which graph changed, where a stream carries several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    graph: Option<&'a str>,
+    batch: u64,
+    time: Option<Time>,
+    #[serde(flatten)]
+    fields: Fields<'a>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(untagged)]
+enum Fields<'a> {
+    Assigned { node: &'a str, community: CommunityId, previous: Option<CommunityId> },
+    Removed { node: &'a str, previous: CommunityId },
+    Sized { community: CommunityId, size: usize },
+    Merged { community: CommunityId, from: &'a [CommunityId] },
+    Split { community: CommunityId, into: &'a [CommunityId] },
+}
+
+impl<'a> ChangeRecord<'a> {
+    pub(crate) fn new(graph: Option<&'a str>, batch: u64, time: Option<Time>, change: &'a Change) -> Self {
+        let (kind, fields) = match *change {
+            Change::Assigned { ref node, community, previous } => {
+                ("assigned", Fields::Assigned { node, community, previous })
+            }
+            Change::Removed { ref node, previous } => ("removed", Fields::Removed { node, previous }),
+            Change::Born { community, size } => ("born", Fields::Sized { community, size }),
+            Change::Died { community, size } => ("died", Fields::Sized { community, size }),
+            Change::Merged { community, ref from } => ("merged", Fields::Merged { community, from }),
+            Change::Split { community, ref into } => ("split", Fields::Split { community, into }),
+        };
+        Self { kind, graph, batch, time, fields }
+    }
+}
+
+/// The records of one batch, in order.
+pub(crate) fn change_records<'a>(
+    changes: &'a Changes,
+    graph: Option<&'a str>,
+) -> impl Iterator<Item = ChangeRecord<'a>> {
+    changes.records.iter().map(move |change| ChangeRecord::new(graph, changes.batch, changes.time, change))
+}

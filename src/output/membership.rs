@@ -1,0 +1,97 @@
+//! A membership as CSV or JSON Lines.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::text::for_spreadsheet;
+use crate::membership::{CommunityId, Membership};
+
+/// How a membership is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Format {
+    /// A header, then a row per membership
+    #[default]
+    Csv,
+    /// A JSON object per membership
+    Jsonl,
+}
+
+/// Writes names as CSV fields, and says once that it had to guard one.
+#[derive(Debug, Default)]
+pub(crate) struct CsvNames {
+    raw: bool,
+    noticed: bool,
+}
+
+impl CsvNames {
+    /// With `raw`, a name that looks like a formula is written as it is.
+    pub(crate) fn new(raw: bool) -> Self {
+        Self { raw, noticed: false }
+    }
+
+    pub(crate) fn write(&mut self, writer: &mut impl Write, name: &str) -> io::Result<()> {
+        let cell = if self.raw { name.into() } else { for_spreadsheet(name) };
+        if cell.len() != name.len() && !std::mem::replace(&mut self.noticed, true) {
+            tracing::warn!(
+                "names such as {name:?} get a leading ' in CSV, so that a spreadsheet does not run them; \
+                 --raw-names turns this off"
+            );
+        }
+        if needs_quotes(&cell) {
+            write!(writer, "\"{}\"", cell.replace('"', "\"\""))
+        } else {
+            writer.write_all(cell.as_bytes())
+        }
+    }
+}
+
+/// Beyond what CSV demands, this covers what readers may take for another delimiter, a comment or padding.
+fn needs_quotes(cell: &str) -> bool {
+    cell.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t' | b'|'))
+        || cell.starts_with(['#', '%'])
+        || cell.trim().len() != cell.len()
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    node: &'a str,
+    community: CommunityId,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    belonging: Option<f32>,
+}
+
+/// Writes a row per node, or with `overlap` a row per membership with its belonging, primary first.
+pub(crate) fn write_membership(
+    writer: &mut impl Write,
+    membership: &Membership,
+    overlap: bool,
+    format: Format,
+    names: &mut CsvNames,
+) -> io::Result<()> {
+    if format == Format::Csv {
+        writeln!(writer, "node,community{}", if overlap { ",belonging" } else { "" })?;
+    }
+    for (node, shares) in membership.iter() {
+        for share in shares.iter().take(if overlap { usize::MAX } else { 1 }) {
+            let row = Row {
+                node,
+                community: share.community,
+                belonging: overlap.then_some(share.belonging),
+            };
+            match format {
+                Format::Csv => write_csv_row(writer, &row, names)?,
+                Format::Jsonl => serde_json::to_writer(&mut *writer, &row)?,
+            }
+            writer.write_all(b"\n")?;
+        }
+    }
+    Ok(())
+}
+
+fn write_csv_row(writer: &mut impl Write, row: &Row<'_>, names: &mut CsvNames) -> io::Result<()> {
+    names.write(writer, row.node)?;
+    write!(writer, ",{}", row.community)?;
+    row.belonging.map_or(Ok(()), |belonging| write!(writer, ",{belonging}"))
+}
