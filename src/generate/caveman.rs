@@ -40,15 +40,24 @@ impl Caveman {
         within("skew", self.skew, 0.0..=10.0)?;
         within("degradation", self.degradation, 0.0..=1.0)?;
         let cliques = self.ranges();
-        limit_edges("nodes", cliques.iter().map(|clique| (clique.len() as f64).powi(2) / 2.0).sum())?;
+        limit_edges(
+            "nodes",
+            cliques.iter().map(|clique| (clique.len() as f64).powi(2) / 2.0).sum(),
+        )?;
         let largest = cliques[0].len();
         let fits = self.degradation * (largest - 1) as f64 / 2.0 <= (self.nodes - largest) as f64;
-        require(fits, "degradation", "moves more edges out of the largest clique than fit; lower it or the skew")?;
+        require(
+            fits,
+            "degradation",
+            "moves more edges out of the largest clique than fit; lower it or the skew",
+        )?;
 
         let random = &mut Random::seed_from_u64(self.seed);
         let (mut edges, mut moved) = (Vec::new(), HashSet::new());
         for clique in &cliques {
-            for edge in clique.clone().flat_map(|one| (clique.start..one).map(move |other| (one, other))) {
+            for edge in
+                clique.clone().flat_map(|one| (clique.start..one).map(move |other| (one, other)))
+            {
                 let leaves = random.random_bool(self.degradation);
                 let led_out = leaves.then(|| self.lead_out(edge, clique, &mut moved, random));
                 edges.push(led_out.flatten().unwrap_or(edge));
@@ -62,7 +71,8 @@ impl Caveman {
     /// Each clique's nodes: two, and its share of the rest.
     fn ranges(&self) -> Vec<Range<u32>> {
         let weight = |rank: usize| (rank as f64).powf(-self.skew);
-        let scale = (self.nodes - 2 * self.cliques) as f64 / (1..=self.cliques).map(weight).sum::<f64>();
+        let scale =
+            (self.nodes - 2 * self.cliques) as f64 / (1..=self.cliques).map(weight).sum::<f64>();
         let (mut start, mut sum) = (0, 0.0);
         let ranges = (1..=self.cliques).map(|rank| {
             sum += weight(rank);
@@ -72,7 +82,13 @@ impl Caveman {
         ranges.collect()
     }
 
-    fn lead_out(&self, edge: Edge, clique: &Range<u32>, moved: &mut HashSet<Edge>, random: &mut Random) -> Option<Edge> {
+    fn lead_out(
+        &self,
+        edge: Edge,
+        clique: &Range<u32>,
+        moved: &mut HashSet<Edge>,
+        random: &mut Random,
+    ) -> Option<Edge> {
         let (nodes, size) = (self.nodes as u32, clique.len() as u32);
         let mut draws = (0..MAX_DRAWS).map(|_| {
             let kept = if random.random() { edge.0 } else { edge.1 };

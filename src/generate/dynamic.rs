@@ -69,28 +69,50 @@ impl Dynamic {
         within("nodes", self.nodes, 4..=MAX_NODES)?;
         within("mean_degree", self.mean_degree, 2.0..=self.nodes as f64)?;
         limit_edges("mean_degree", self.nodes as f64 * self.mean_degree / 2.0)?;
-        for (setting, share) in [("mixing", self.mixing), ("migration", self.migration), ("churn", self.churn)] {
+        for (setting, share) in
+            [("mixing", self.mixing), ("migration", self.migration), ("churn", self.churn)]
+        {
             within(setting, share, 0.0..=1.0)?;
         }
         self.sizes().validate(self.nodes)?;
         let inner = (1.0 - self.mixing) * self.mean_degree;
-        let problem = format_args!("must be above {inner:.1}, the mean number of a node's edges in its community");
+        let problem = format_args!(
+            "must be above {inner:.1}, the mean number of a node's edges in its community"
+        );
         require(self.min_size as f64 > inner, "min_size", problem)?;
-        let fits = self.mixing * self.mean_degree <= self.nodes.saturating_sub(self.max_size).max(self.min_size) as f64;
+        let fits = self.mixing * self.mean_degree
+            <= self.nodes.saturating_sub(self.max_size).max(self.min_size) as f64;
         require(fits, "mixing", "asks for more edges between communities than fit")?;
         let most = self.nodes / self.min_size;
         within("births", self.births, 0..=most)?;
         within("deaths", self.deaths, 0..=most)?;
         within("merges", self.merges, 0..=most / 2)?;
         within("splits", self.splits, 0..=most / 2)?;
-        let problem = format_args!("must be at least {}, twice the least size, for merges and splits", 2 * self.min_size);
-        require(self.merges + self.splits == 0 || self.max_size >= 2 * self.min_size, "max_size", problem)?;
+        let problem = format_args!(
+            "must be at least {}, twice the least size, for merges and splits",
+            2 * self.min_size
+        );
+        require(
+            self.merges + self.splits == 0 || self.max_size >= 2 * self.min_size,
+            "max_size",
+            problem,
+        )?;
         let newcomers = self.steps as f64 * self.births as f64 * self.max_size as f64;
-        require(newcomers <= MAX_NODES as f64, "steps", format_args!("may bring more than {MAX_NODES} new nodes"))
+        require(
+            newcomers <= MAX_NODES as f64,
+            "steps",
+            format_args!("may bring more than {MAX_NODES} new nodes"),
+        )
     }
 
     fn sizes(&self) -> Sizes {
-        Sizes { seats: self.nodes, min: self.min_size, max: self.max_size, exponent: 1.0, fewest: 2 }
+        Sizes {
+            seats: self.nodes,
+            min: self.min_size,
+            max: self.max_size,
+            exponent: 1.0,
+            fewest: 2,
+        }
     }
 }
 
@@ -142,7 +164,8 @@ impl Evolution {
     }
 
     fn plan(&mut self) -> Plan {
-        let mut plan = Plan { idle: self.network.communities.keys().copied().collect(), ..Plan::default() };
+        let mut plan =
+            Plan { idle: self.network.communities.keys().copied().collect(), ..Plan::default() };
         plan.idle.shuffle(&mut self.random);
         (0..self.settings.splits).map_while(|_| self.split(&mut plan)).count();
         (0..self.settings.merges).map_while(|_| self.merge(&mut plan)).count();
@@ -203,7 +226,8 @@ impl Evolution {
         let smallest = plan.idle.iter().map(|&community| self.size(community)).min()?;
         let one = self.pick(plan, |size| size + smallest <= max_size)?;
         let other = self.pick(plan, |size| size + self.size(one) <= max_size)?;
-        let (community, from) = if self.size(one) >= self.size(other) { (one, other) } else { (other, one) };
+        let (community, from) =
+            if self.size(one) >= self.size(other) { (one, other) } else { (other, one) };
         let taken = self.network.communities.remove(&from)?;
         let members = self.network.communities.get_mut(&community)?;
         members.extend(taken);

@@ -56,7 +56,12 @@ impl GirvanNewman {
 }
 
 /// Picks each number with this probability, by drawing the gaps between picks.
-fn pick_each(mut numbers: Range<usize>, probability: f64, random: &mut Random, mut pick: impl FnMut(usize)) {
+fn pick_each(
+    mut numbers: Range<usize>,
+    probability: f64,
+    random: &mut Random,
+    mut pick: impl FnMut(usize),
+) {
     let mut gap = || ((-random.random::<f64>()).ln_1p() / (-probability).ln_1p()) as usize;
     while probability > 0.0
         && let Some(number) = numbers.nth(gap())

@@ -62,7 +62,8 @@ impl Lfr {
     /// A setting is out of range, or the communities have no room for the degrees.
     pub fn generate(&self) -> Result<Benchmark, GenerateError> {
         self.validate()?;
-        let law = PowerLaw::of_degrees(self.mean_degree, self.max_degree as f64, self.degree_exponent)?;
+        let law =
+            PowerLaw::of_degrees(self.mean_degree, self.max_degree as f64, self.degree_exponent)?;
         let random = &mut Random::seed_from_u64(self.seed);
         let (seats, outer_ends) = self.plan(law, random);
         let inner_ends = seats.iter().map(|seat| seat.degree).sum();
@@ -95,7 +96,9 @@ impl Lfr {
         self.sizes().validate(self.nodes)?;
         let fewest = if self.overlapping_nodes == self.nodes { self.memberships } else { 1 };
         let inner = ((1.0 - self.mixing) * self.max_degree as f64 / fewest as f64).round() as usize;
-        let problem = format_args!("must be at least {inner}, the edges that a node of the largest degree has in its community");
+        let problem = format_args!(
+            "must be at least {inner}, the edges that a node of the largest degree has in its community"
+        );
         require(self.max_size >= inner, "max_size", problem)
     }
 
@@ -122,7 +125,9 @@ impl Lfr {
             let degree = law.sample(random);
             let outer = round_at_random(self.mixing * degree as f64, random);
             let (inner, held) = (degree - outer, self.first_seat(node + 1) - self.first_seat(node));
-            seats.extend((0..held).map(|turn| Seat { node: node as u32, degree: (inner + turn) / held }));
+            seats.extend(
+                (0..held).map(|turn| Seat { node: node as u32, degree: (inner + turn) / held }),
+            );
             outer_ends.extend(repeat_n(node as u32, outer));
         }
         (seats, outer_ends)
@@ -154,8 +159,10 @@ impl Lfr {
             seats.iter().map(|(_, community)| community)
         };
         let planned = ends.len();
-        let edges = wire(ends, |one, other| held(one).all(|ours| held(other).all(|it| it != ours)), random);
-        let problem = "asks for more edges between communities than fit; lower it or the largest size";
+        let edges =
+            wire(ends, |one, other| held(one).all(|ours| held(other).all(|it| it != ours)), random);
+        let problem =
+            "asks for more edges between communities than fit; lower it or the largest size";
         require(mostly(2 * edges.len() + 1, planned), "mixing", problem)?;
         Ok(edges)
     }
@@ -168,13 +175,19 @@ fn mostly(placed: usize, planned: usize) -> bool {
 
 /// Gives each seat, highest degree first, a random free place in a community that is large enough,
 /// or else in the largest that has room, with its degree cut to fit.
-fn place(mut seats: Vec<Seat>, sizes: &[usize], random: &mut Random) -> Result<Vec<Vec<Seat>>, GenerateError> {
+fn place(
+    mut seats: Vec<Seat>,
+    sizes: &[usize],
+    random: &mut Random,
+) -> Result<Vec<Vec<Seat>>, GenerateError> {
     seats.sort_by_key(|seat| Reverse(seat.degree));
     let mut closed: Vec<usize> = (0..sizes.len()).collect();
     closed.sort_by_key(|&community| sizes[community]);
     let (mut free, mut places) = (Vec::new(), Vec::with_capacity(seats.len()));
     for seat in &seats {
-        while let Some(community) = closed.pop_if(|next| sizes[*next] > seat.degree || free.is_empty()) {
+        while let Some(community) =
+            closed.pop_if(|next| sizes[*next] > seat.degree || free.is_empty())
+        {
             free.extend(repeat_n(community, sizes[community]));
         }
         places.push(free.swap_remove(random.random_range(0..free.len())));
@@ -192,7 +205,8 @@ fn place(mut seats: Vec<Seat>, sizes: &[usize], random: &mut Random) -> Result<V
 /// are sorted by degree, so a swap with a near one keeps both in communities that are large enough.
 fn separate(seats: &[Seat], places: &mut [usize], random: &mut Random) -> bool {
     let mut taken = HashSet::new();
-    let mut twice: Vec<usize> = (0..seats.len()).filter(|&at| !taken.insert((seats[at].node, places[at]))).collect();
+    let mut twice: Vec<usize> =
+        (0..seats.len()).filter(|&at| !taken.insert((seats[at].node, places[at]))).collect();
     let mut is_twice = vec![false; seats.len()];
     twice.iter().for_each(|&at| is_twice[at] = true);
     for round in 1..=MAX_SWAPS {

@@ -59,8 +59,9 @@ impl Benchmark {
             *edge = ordered((numbers[edge.0 as usize], numbers[edge.1 as usize]));
         }
         edges.shuffle(random);
-        let mut seats: Vec<_> =
-            seats.map(|(node, community)| (numbers[node as usize], CommunityId(community as u64))).collect();
+        let mut seats: Vec<_> = seats
+            .map(|(node, community)| (numbers[node as usize], CommunityId(community as u64)))
+            .collect();
         // Numbers sort much faster than the names that are made of them.
         seats.sort_by_key(|&(node, _)| node);
         Self { edges, truth: seats.into_iter().collect() }

@@ -18,7 +18,10 @@ impl PowerLaw {
     pub(super) fn of_degrees(mean: f64, high: f64, exponent: f64) -> Result<Self, GenerateError> {
         let from = |low| Self { low, high, exponent };
         let least = from(1.0).mean();
-        let problem = format_args!("must be at least {:.2} with this maximum degree and exponent", least + 0.005);
+        let problem = format_args!(
+            "must be at least {:.2} with this maximum degree and exponent",
+            least + 0.005
+        );
         require(mean >= least, "mean_degree", problem)?;
         let (mut below, mut above) = (1.0, high);
         for _ in 0..60 {
@@ -33,13 +36,15 @@ impl PowerLaw {
         if span < 1e-9 {
             return self.low;
         }
-        let integral = |power: f64| if power.abs() < 1e-9 { span } else { (power * span).exp_m1() / power };
+        let integral =
+            |power: f64| if power.abs() < 1e-9 { span } else { (power * span).exp_m1() / power };
         self.low * integral(2.0 - self.exponent) / integral(1.0 - self.exponent)
     }
 
     /// A whole number, rounded at random so that the mean holds.
     pub(super) fn sample(self, random: &mut Random) -> usize {
-        let (power, span, uniform) = (1.0 - self.exponent, self.high / self.low, random.random::<f64>());
+        let (power, span, uniform) =
+            (1.0 - self.exponent, self.high / self.low, random.random::<f64>());
         let factor = if power.abs() < 1e-9 {
             span.powf(uniform)
         } else {
@@ -68,7 +73,8 @@ impl Sizes {
         let Self { seats, min, max, fewest, .. } = *self;
         within("min_size", min, 2..=nodes)?;
         within("max_size", max, min..=nodes)?;
-        let problem = format_args!("is too large: {seats} places do not fill {fewest} communities of {min}");
+        let problem =
+            format_args!("is too large: {seats} places do not fill {fewest} communities of {min}");
         require(seats / min >= fewest, "min_size", problem)?;
         let problem = format_args!("cannot be divided among communities of {min} to {max}");
         require(seats.div_ceil(max) <= seats / min, "nodes", problem)
@@ -80,7 +86,9 @@ impl Sizes {
 
     pub(super) fn draw(&self, random: &mut Random) -> Vec<usize> {
         let (mut sizes, mut total) = (Vec::new(), 0);
-        while (total < self.seats || sizes.len() < self.fewest) && sizes.len() < self.seats / self.min {
+        while (total < self.seats || sizes.len() < self.fewest)
+            && sizes.len() < self.seats / self.min
+        {
             sizes.push(self.law().sample(random));
             total += sizes[sizes.len() - 1];
         }

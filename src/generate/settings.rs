@@ -30,7 +30,11 @@ pub(super) fn within<T: PartialOrd + Display>(
     range: RangeInclusive<T>,
 ) -> Checked {
     let (low, high) = (range.start(), range.end());
-    require(range.contains(&value), setting, format_args!("must be from {low} to {high}, not {value}"))
+    require(
+        range.contains(&value),
+        setting,
+        format_args!("must be from {low} to {high}, not {value}"),
+    )
 }
 
 pub(super) fn limit_edges(setting: &'static str, edges: f64) -> Checked {

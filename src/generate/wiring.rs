@@ -21,7 +21,8 @@ pub(super) fn wire(
     random: &mut Random,
 ) -> Vec<Edge> {
     let room = loose.len() / 2;
-    let mut wired = Wired { edges: Vec::with_capacity(room), present: HashSet::with_capacity(room), allowed };
+    let mut wired =
+        Wired { edges: Vec::with_capacity(room), present: HashSet::with_capacity(room), allowed };
     let mut tries = TRIES_PER_END * loose.len();
     for _ in 0..MAX_ROUNDS {
         if loose.len() < 2 || tries < loose.len() {

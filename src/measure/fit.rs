@@ -52,7 +52,8 @@ pub fn modularity(graph: &StaticGraph, membership: &Membership) -> f64 {
 /// Modularity with its null model scaled by a finite `resolution`. Takes linear time.
 pub fn modularity_at(graph: &StaticGraph, membership: &Membership, resolution: f64) -> f64 {
     let (sums, volume) = sums(graph, membership);
-    let terms = sums.iter().map(|one| one.inside - resolution * (one.volume() / volume) * one.volume());
+    let terms =
+        sums.iter().map(|one| one.inside - resolution * (one.volume() / volume) * one.volume());
     ratio(terms.sum(), volume)
 }
 
@@ -66,7 +67,8 @@ pub fn coverage(graph: &StaticGraph, membership: &Membership) -> f64 {
 /// of its volume and the rest's. Lower is better. Takes linear time.
 pub fn conductance(graph: &StaticGraph, membership: &Membership) -> f64 {
     let (sums, volume) = sums(graph, membership);
-    let each = sums.iter().map(|one| ratio(one.cut, one.volume().min(volume - one.volume()).max(one.cut)));
+    let each =
+        sums.iter().map(|one| ratio(one.cut, one.volume().min(volume - one.volume()).max(one.cut)));
     ratio(each.sum(), sums.len() as f64)
 }
 
@@ -85,8 +87,12 @@ pub fn modularity_density(graph: &StaticGraph, membership: &Membership) -> f64 {
         let degree: f64 = ties.values().sum();
         let inside = ties.remove(&own).unwrap_or(0.0);
         let density = ratio(inside / 2.0, pairs(sizes[own]));
-        let split = |(&other, links): (&usize, &f64)| links * links / sizes[own] as f64 / sizes[other] as f64;
-        inside * density - ratio((degree * density).powi(2), volume) - ties.iter().map(split).sum::<f64>()
+        let split = |(&other, links): (&usize, &f64)| {
+            links * links / sizes[own] as f64 / sizes[other] as f64
+        };
+        inside * density
+            - ratio((degree * density).powi(2), volume)
+            - ties.iter().map(split).sum::<f64>()
     });
     ratio(terms.sum(), volume)
 }
@@ -110,12 +116,16 @@ pub fn overlapping_modularity(graph: &StaticGraph, membership: &Membership) -> f
             volumes[community] += present * frozen.strength(node);
         }
         for link in frozen.links(node) {
-            let both = presence(link.node.index()).map(|(community, present)| present * own[community]);
+            let both =
+                presence(link.node.index()).map(|(community, present)| present * own[community]);
             inside += f64::from(link.weight) * both.sum::<f64>();
         }
         grouping.of(node.index()).iter().for_each(|&community| own[community] = 0.0);
     }
     let (nodes, whole) = (graph.node_count() as f64, frozen.volume());
-    let expected = sizes.iter().zip(&volumes).map(|(size, volume)| ratio(size / nodes * volume, whole).powi(2));
+    let expected = sizes
+        .iter()
+        .zip(&volumes)
+        .map(|(size, volume)| ratio(size / nodes * volume, whole).powi(2));
     ratio(inside - whole * expected.sum::<f64>(), whole)
 }

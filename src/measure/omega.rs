@@ -29,10 +29,10 @@ pub fn omega(first: &Membership, second: &Membership) -> f64 {
     let nodes = first.node_count();
     let all = pairs(nodes);
     let both = together(nodes, |node| [first.of(node), second.of(node)]);
-    let [ours, theirs] = [&first, &second].map(|cover: &Grouping| {
-        together(nodes, |node| [cover.of(node), &[0]])
-    });
-    let [in_ours, in_theirs, in_both] = [&ours, &theirs, &both].map(|side| side.values().sum::<f64>());
+    let [ours, theirs] =
+        [&first, &second].map(|cover: &Grouping| together(nodes, |node| [cover.of(node), &[0]]));
+    let [in_ours, in_theirs, in_both] =
+        [&ours, &theirs, &both].map(|side| side.values().sum::<f64>());
 
     let alike: f64 = both.iter().filter(|([j, k], _)| j == k).map(|(_, count)| count).sum();
     let disagreeing = in_ours + in_theirs - in_both - alike;
@@ -68,7 +68,8 @@ fn together<'a>(
         }
     }
     counts.remove(&[1, 1]);
-    let sizes = cells.values().map(|list| list.iter().map(|&it| classes[it].size as u128).sum::<u128>());
+    let sizes =
+        cells.values().map(|list| list.iter().map(|&it| classes[it].size as u128).sum::<u128>());
     let in_cells: u128 = sizes.map(|size| size * (size - 1) / 2).sum();
     let repeated: f64 = counts.iter().map(|([j, k], count)| (j * k) as f64 * count).sum();
     counts.insert([1, 1], in_cells as f64 - repeated);

@@ -70,7 +70,11 @@ fn sorted(communities: &[Vec<usize>]) -> Vec<&Vec<usize>> {
 }
 
 /// How much of each community is explained by its best match in `other`, whose members are `theirs`.
-fn explain(communities: &[Vec<usize>], other: &Grouping, theirs: &[Vec<usize>]) -> Vec<Uncertainty> {
+fn explain(
+    communities: &[Vec<usize>],
+    other: &Grouping,
+    theirs: &[Vec<usize>],
+) -> Vec<Uncertainty> {
     let nodes = other.node_count();
     let mut by_size: Vec<usize> = (0..theirs.len()).collect();
     by_size.sort_by_key(|&community| Reverse(theirs[community].len()));
@@ -83,10 +87,13 @@ fn explain(communities: &[Vec<usize>], other: &Grouping, theirs: &[Vec<usize>]) 
             shared[community] += 1;
         }
         // Two communities that do not meet can match only if they hold half the nodes between them.
-        let large = by_size.iter().take_while(|&&it| 2 * (members.len() + theirs[it].len()) >= nodes);
+        let large =
+            by_size.iter().take_while(|&&it| 2 * (members.len() + theirs[it].len()) >= nodes);
         let entropy = binary_entropy(members.len(), nodes);
         let unexplained = (met.iter().chain(large))
-            .filter_map(|&it| conditional_entropy(members.len(), theirs[it].len(), shared[it], nodes))
+            .filter_map(|&it| {
+                conditional_entropy(members.len(), theirs[it].len(), shared[it], nodes)
+            })
             .fold(entropy, f64::min);
         met.drain(..).for_each(|community| shared[community] = 0);
         Uncertainty { entropy, unexplained }

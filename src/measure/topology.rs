@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::grouping::Grouping;
 use super::ratio;
-use crate::graph::{Frozen, Link, Neighbourhood, NodeId, SharedNeighbours, StaticGraph};
+use super::triangles::SharedNeighbours;
+use crate::graph::{Frozen, Link, Neighbourhood, NodeId, StaticGraph};
 use crate::membership::{CommunityId, Membership};
 
 /// Distances are measured from at most this many nodes of a community, which keeps the time linear.
@@ -56,7 +57,10 @@ pub fn ks_distance(first: &[f64], second: &[f64]) -> f64 {
     });
     let gaps = samples.iter().flatten().map(|value| {
         let [ours, theirs] = samples.each_ref().map(|sample| {
-            ratio(sample.partition_point(|it| it.total_cmp(value).is_le()) as f64, sample.len() as f64)
+            ratio(
+                sample.partition_point(|it| it.total_cmp(value).is_le()) as f64,
+                sample.len() as f64,
+            )
         });
         (ours - theirs).abs()
     });
@@ -104,7 +108,8 @@ fn transitivity(graph: &Frozen) -> f64 {
 
 fn average_distance(graph: &Frozen) -> f64 {
     let (nodes, count) = (graph.node_count(), graph.node_count().min(MAX_SOURCES));
-    let sources: Vec<_> = (0..count).map(|at| NodeId::new((2 * at + 1) * nodes / (2 * count))).collect();
+    let sources: Vec<_> =
+        (0..count).map(|at| NodeId::new((2 * at + 1) * nodes / (2 * count))).collect();
     let searches = sources.chunks(u64::BITS as usize).map(|sources| search(graph, sources));
     let (hops, paths) = searches.fold((0.0, 0.0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
     ratio(hops, paths)
@@ -112,8 +117,10 @@ fn average_distance(graph: &Frozen) -> f64 {
 
 /// Breadth-first from 64 sources at once, a bit each: the shortest paths' total length and number.
 fn search(graph: &Frozen, sources: &[NodeId]) -> (f64, f64) {
-    let (mut reached, mut arriving) = (vec![0u64; graph.node_count()], vec![0u64; graph.node_count()]);
-    let mut frontier: Vec<(NodeId, u64)> = sources.iter().zip(0..).map(|(&node, bit)| (node, 1 << bit)).collect();
+    let (mut reached, mut arriving) =
+        (vec![0u64; graph.node_count()], vec![0u64; graph.node_count()]);
+    let mut frontier: Vec<(NodeId, u64)> =
+        sources.iter().zip(0..).map(|(&node, bit)| (node, 1 << bit)).collect();
     frontier.iter().for_each(|&(node, bit)| reached[node] = bit);
     let (mut distance, mut hops, mut paths, mut next) = (0.0, 0.0, 0.0, Vec::new());
     while !frontier.is_empty() {
