@@ -32,6 +32,10 @@ impl Share {
     pub fn new(community: CommunityId, belonging: f32) -> Self {
         Self { community, belonging }
     }
+
+    pub(crate) fn by_falling_belonging(&self, other: &Self) -> std::cmp::Ordering {
+        other.belonging.total_cmp(&self.belonging).then(self.community.cmp(&other.community))
+    }
 }
 
 /// The communities of some nodes, sorted by name. Each node has a primary one and may have more.

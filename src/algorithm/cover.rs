@@ -88,3 +88,20 @@ pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
     }
     pieces
 }
+
+/// Pairs the labels of two dense partitions one to one, largest overlap first. Gives, for each new
+/// label, the old one that it carries on, or [`Label::NONE`].
+pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
+    let count = |labels: &[Label]| labels.iter().max().map_or(0, |last| last.index() + 1);
+    let mut overlaps: HashMap<(Label, Label), usize> = HashMap::new();
+    old.iter().zip(new).for_each(|(&old, &new)| *overlaps.entry((old, new)).or_default() += 1);
+    let mut overlaps: Vec<_> = overlaps.into_iter().collect();
+    overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
+    let (mut taken, mut matches) = (vec![false; count(old)], vec![Label::NONE; count(new)]);
+    for ((old, new), _) in overlaps {
+        if !taken[old] && matches[new] == Label::NONE {
+            (taken[old], matches[new]) = (true, old);
+        }
+    }
+    matches
+}

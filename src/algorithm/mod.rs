@@ -1,7 +1,7 @@
 //! The algorithms: one module each, with its per-node state and its update rule.
 //!
-//! An algorithm has a batch form, a function from a [`Frozen`] graph to a [`Cover`], and may have an
-//! incremental form, a [`Rule`]. To add one, write its module and name it in [`Algorithm`].
+//! An algorithm has a batch form, a function from a `Frozen` graph to a `Cover`, and may have an
+//! incremental form, a `Rule`. To add one, write its module and name it in [`Algorithm`].
 
 mod cover;
 mod label;
@@ -15,7 +15,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cover::{Cover, connected_pieces, renumber};
+pub(crate) use cover::{Cover, connected_pieces, match_labels, renumber};
 pub(crate) use label::{Belonging, Label, Labels};
 pub(crate) use queue::Queue;
 pub(crate) use rule::{Context, NodeState, Random, Rule};
@@ -43,7 +43,11 @@ pub struct ConfigError {
 
 impl ConfigError {
     /// `Ok` if `holds`, else an error that reads "`key` `problem`".
-    pub(crate) fn unless(holds: bool, key: &'static str, problem: impl fmt::Display) -> Result<(), Self> {
+    pub(crate) fn unless(
+        holds: bool,
+        key: &'static str,
+        problem: impl fmt::Display,
+    ) -> Result<(), Self> {
         if holds { Ok(()) } else { Err(Self { key, problem: problem.to_string() }) }
     }
 }
@@ -130,7 +134,10 @@ impl FromStr for Algorithm {
         let known = || Self::ALL.iter().copied();
         known().find(|algorithm| algorithm.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names = known().map(Self::name).collect::<Vec<_>>().join(", ");
-            ConfigError { key: "algorithm", problem: format!("cannot be {name:?}; choose from {names}") }
+            ConfigError {
+                key: "algorithm",
+                problem: format!("cannot be {name:?}; choose from {names}"),
+            }
         })
     }
 }

@@ -71,11 +71,14 @@ pub(crate) trait Rule: Send + Sync {
         labels.fresh()
     }
 
-    /// Whether a piece cut off from a community must get a label of its own, as it must where a
-    /// label's score depends on all the nodes that hold it.
-    fn relabels_pieces(&self) -> bool {
-        false
+    /// The number and the volume of the nodes that hold a label, if the rule's scores depend on
+    /// them. The engine then gives each piece that is cut off from a community a label of its own.
+    fn holders(&self, _label: Label) -> Option<(usize, f64)> {
+        None
     }
+
+    /// Replaces the running sum that [`holders`](Self::holders) gives for a label that is held.
+    fn set_volume(&mut self, _label: Label, _volume: f64) {}
 
     /// All that is kept for a live node between batches.
     fn save(&self, node: NodeId) -> NodeState;

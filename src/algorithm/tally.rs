@@ -1,6 +1,7 @@
 //! Sums of weight by label, without a map or an allocation per node.
 
 use super::Label;
+use crate::graph::{Link, NodeId};
 
 /// Weight per densely numbered label. Adding is one array access; clearing costs what was added.
 #[derive(Default)]
@@ -36,6 +37,21 @@ impl Tally {
         *sum += weight;
     }
 
+    /// Adds each link's weight to the label of its far end.
+    #[inline]
+    pub(crate) fn add_links(&mut self, links: &[Link], label_of: impl Fn(NodeId) -> Label) {
+        // As `add`, but on locals, which the compiler can keep in registers.
+        let (weights, seen, mut len) = (&mut self.weights[..], &mut self.seen[..], self.len);
+        for link in links {
+            let label = label_of(link.node);
+            let sum = weights[label];
+            seen[len] = label;
+            len += usize::from(sum.to_bits() == 0);
+            weights[label] = sum + f64::from(link.weight);
+        }
+        self.len = len;
+    }
+
     #[inline]
     pub(crate) fn weight(&self, label: Label) -> f64 {
         self.weights[label]
@@ -45,6 +61,8 @@ impl Tally {
     #[inline]
     pub(crate) fn drain(&mut self) -> impl Iterator<Item = (Label, f64)> {
         let Self { weights, seen, len } = self;
-        seen[..std::mem::take(len)].iter().map(|&label| (label, std::mem::take(&mut weights[label])))
+        seen[..std::mem::take(len)]
+            .iter()
+            .map(|&label| (label, std::mem::take(&mut weights[label])))
     }
 }

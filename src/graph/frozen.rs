@@ -34,9 +34,8 @@ impl Frozen {
     }
 
     /// Copies the live graph, numbering its nodes as `order` lists them, which must be all.
-    /// `positions` is scratch space, kept by the caller so that the cost follows the live nodes.
-    pub(crate) fn from_live(graph: &Graph, order: &[NodeId], positions: &mut Vec<NodeId>) -> Self {
-        positions.resize(graph.slot_count(), NodeId::NONE);
+    pub(crate) fn from_live(graph: &Graph, order: &[NodeId]) -> Self {
+        let mut positions = vec![NodeId::NONE; graph.slot_count()];
         for (position, &node) in order.iter().enumerate() {
             positions[node] = NodeId::new(position);
         }

@@ -1,19 +1,9 @@
 //! The live graph: events go in, edits come out.
 
 use super::{
-    EdgeChange, Edges, Ends, Link, Names, Neighbourhood, NodeId, Weight, Window, slot_mut,
+    EdgeChange, Edges, Edits, Ends, Link, Names, Neighbourhood, NodeId, Weight, Window, slot_mut,
 };
 use crate::event::{Event, Name, Op, Time};
-
-/// What a batch of events did to the graph.
-#[derive(Default)]
-pub(crate) struct Edits {
-    /// Nodes that were given a slot. Some may be gone again.
-    pub(crate) arrived: Vec<NodeId>,
-    pub(crate) edges: Vec<EdgeChange>,
-    /// Nodes that may have left. [`Graph::confirm_departures`] leaves those that have.
-    pub(crate) departed: Vec<NodeId>,
-}
 
 /// Counts of the events that were valid and changed nothing.
 #[derive(Clone, Copy, Default)]
@@ -43,6 +33,18 @@ impl Graph {
             window: window.map(Window::new),
             clock: None,
             ignored: Ignored::default(),
+        }
+    }
+
+    /// Applies validated events. A node that leaves and comes back among them never left.
+    #[inline]
+    pub(crate) fn apply_batch(&mut self, events: &[Event], edits: &mut Edits) {
+        events.iter().for_each(|event| self.apply(event, edits));
+        edits.departed.retain(|&node| !self.is_live(node));
+        edits.departed.sort_unstable();
+        edits.departed.dedup();
+        if edits.edges_cancel_out() {
+            edits.edges.clear();
         }
     }
 
@@ -83,18 +85,26 @@ impl Graph {
         }
     }
 
-    /// Ends a batch. A node that left and came back within it never left.
+    /// Frees the slots of departed nodes, once nothing needs their names.
     #[inline]
-    pub(crate) fn confirm_departures(&self, edits: &mut Edits) {
-        edits.departed.retain(|&node| !self.is_live(node));
-        edits.departed.sort_unstable();
-        edits.departed.dedup();
+    pub(crate) fn release(&mut self, departed: &[NodeId]) {
+        for &node in departed {
+            self.names.remove(node);
+            self.edges.adjacency[node] = Default::default();
+        }
     }
 
-    /// Frees the slot of a departed node, once nothing needs its name.
-    pub(crate) fn release(&mut self, node: NodeId) {
-        self.names.remove(node);
-        self.edges.adjacency[node] = Default::default();
+    /// The edits that would build this graph from nothing.
+    pub(crate) fn as_edits(&self) -> Edits {
+        let edges = self.nodes().flat_map(|node| {
+            let later = self.links(node).iter().filter(move |link| node < link.node);
+            later.map(move |link| EdgeChange {
+                ends: [node, link.node],
+                before: 0.0,
+                after: link.weight,
+            })
+        });
+        Edits { arrived: self.nodes().collect(), edges: edges.collect(), departed: Vec::new() }
     }
 
     #[inline]
@@ -110,6 +120,12 @@ impl Graph {
     /// Every live node, by slot. This walks the whole graph.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
         (0..self.slot_count()).map(NodeId::new).filter(|&node| self.is_live(node))
+    }
+
+    pub(crate) fn nodes_by_name(&self) -> Vec<NodeId> {
+        let mut nodes: Vec<NodeId> = self.nodes().collect();
+        nodes.sort_unstable_by_key(|&node| self.name(node));
+        nodes
     }
 
     pub(crate) fn slot_count(&self) -> usize {

@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod edges;
+mod edits;
 mod frozen;
 mod live;
 mod names;
@@ -12,8 +13,9 @@ mod window;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use edges::{EdgeChange, Edges, Ends};
+pub(crate) use edits::Edits;
 pub(crate) use frozen::Frozen;
-pub(crate) use live::{Edits, Graph, Ignored};
+pub(crate) use live::{Graph, Ignored};
 pub(crate) use names::Names;
 pub(crate) use node::{Link, Neighbourhood, NodeId, slot_mut, typed_index};
 pub use static_graph::StaticGraph;

@@ -1,6 +1,6 @@
 //! A frozen graph with its node names, for callers.
 
-use super::{Edits, Frozen, Graph, NodeId};
+use super::{Edits, Frozen, Graph};
 use crate::event::{Event, EventError, Name};
 
 /// A graph that no longer changes: what a batch run and the measures read.
@@ -37,11 +37,10 @@ impl StaticGraph {
     }
 
     pub(crate) fn from_live(graph: &Graph) -> Self {
-        let mut order: Vec<NodeId> = graph.nodes().collect();
-        order.sort_unstable_by_key(|&node| graph.name(node));
+        let order = graph.nodes_by_name();
         Self {
             names: order.iter().map(|&node| graph.name(node).clone()).collect(),
-            frozen: Frozen::from_live(graph, &order, &mut Vec::new()),
+            frozen: Frozen::from_live(graph, &order),
         }
     }
 

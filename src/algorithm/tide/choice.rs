@@ -1,0 +1,95 @@
+//! The constrained rule: which label one node should hold.
+
+use crate::algorithm::{Label, Tally};
+
+/// What the nodes that hold a label add up to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mass {
+    pub(super) volume: f64,
+    pub(super) size: u32,
+}
+
+impl Mass {
+    #[inline]
+    pub(super) fn add(&mut self, other: Self) {
+        self.volume += other.volume;
+        self.size += other.size;
+    }
+
+    #[inline]
+    pub(super) fn subtract(&mut self, other: Self) {
+        self.size -= other.size;
+        self.volume = if self.size == 0 { 0.0 } else { self.volume - other.volume };
+    }
+}
+
+/// Modularity at one resolution, under a limit on size.
+#[derive(Clone, Copy)]
+pub(super) struct Objective {
+    /// The resolution over the graph's volume.
+    pub(super) penalty: f64,
+    pub(super) max_size: u32,
+}
+
+pub(super) enum Move {
+    Stay,
+    Join(Label),
+    StandAlone,
+}
+
+impl Objective {
+    pub(super) fn new(resolution: f64, volume: f64, max_size: Option<usize>) -> Self {
+        Self {
+            penalty: if volume > 0.0 { resolution / volume } else { 0.0 },
+            max_size: max_size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX),
+        }
+    }
+
+    /// Decides for a node from the `tally` of its links, which this clears. Also returns its slack:
+    /// how far the label that it ends with leads the next best.
+    #[inline]
+    pub(super) fn choose(
+        self,
+        node: Mass,
+        own: Label,
+        tally: &mut Tally,
+        masses: &[Mass],
+    ) -> (Move, f64) {
+        let price = self.penalty * node.volume;
+        let room = self.max_size.saturating_sub(node.size);
+        let (own_weight, own_mass) = (tally.weight(own), masses[own]);
+        let is_alone = own_mass.size == node.size;
+        let own_score = match own_mass.size {
+            _ if is_alone => 0.0,
+            size if size > self.max_size => f64::NEG_INFINITY,
+            _ => own_weight - price * (own_mass.volume - node.volume),
+        };
+        // Standing alone scores zero, and is a move only for a node that has company.
+        let mut best = (Label::NONE, if is_alone { f64::NEG_INFINITY } else { 0.0 });
+        let mut second = f64::NEG_INFINITY;
+        for (label, weight) in tally.drain() {
+            // The weight bounds the score, which spares most labels the look-up of their mass.
+            if weight <= second || label == own || masses[label].size > room {
+                continue;
+            }
+            let score = weight - price * masses[label].volume;
+            second = second.max(score.min(best.1));
+            if score > best.1 {
+                best = (label, score);
+            }
+        }
+        // Weights are rounded to `f32`, so a smaller gain may be no gain.
+        let rounding = 2e-7 * own_weight + 1e-12 * node.volume;
+        if best.1 <= own_score + rounding {
+            return (Move::Stay, (own_score - best.1).clamp(0.0, node.volume));
+        }
+        let step = if best.0 == Label::NONE { Move::StandAlone } else { Move::Join(best.0) };
+        (step, (best.1 - second.max(own_score)).min(node.volume))
+    }
+}
+
+/// How many times its link's weight a move from `left` to `joined` can cost a neighbour's slack.
+#[inline]
+pub(super) fn harm(neighbour: Label, left: Label, joined: Label) -> f32 {
+    f32::from(u8::from(neighbour != joined) + u8::from(neighbour == left))
+}

@@ -1,0 +1,59 @@
+//! A multilevel pass, after the Leiden algorithm of Traag, Waltman and van Eck.
+//!
+//! It departs from theirs in three ways. Refinement is greedy. A node is revisited only when its
+//! slack runs out. And the pass ends with single moves on the original graph, so that no node is
+//! left where its piece was carried against its own interest.
+
+use super::choice::Objective;
+use super::sweep::Level;
+use crate::algorithm::{Label, Random, connected_pieces, renumber};
+use crate::graph::Frozen;
+
+pub(super) fn singletons(graph: &Frozen) -> Vec<Label> {
+    (0..graph.node_count()).map(Label::new).collect()
+}
+
+/// Improves a partition. Its communities come back connected and numbered from zero.
+pub(super) fn improve(
+    graph: &Frozen,
+    mut labels: Vec<Label>,
+    objective: Objective,
+    random: &mut Random,
+) -> Vec<Label> {
+    let level = Level { graph, sizes: &[], objective };
+    let order = level.shuffled(random);
+    level.move_nodes(&mut labels, &order);
+    renumber(&mut labels);
+    let mut merged = move_pieces(level, &labels, random);
+    renumber(&mut merged);
+    if merged != labels {
+        level.move_nodes(&mut merged, &order);
+    }
+    connected_pieces(graph, &merged)
+}
+
+/// Moves ever larger pieces of the communities, holding at most two coarse graphs at a time.
+fn move_pieces(finest: Level<'_>, labels: &[Label], random: &mut Random) -> Vec<Label> {
+    let mut labels = labels.to_vec();
+    let mut piece_of_node = singletons(finest.graph);
+    let mut coarse: Option<(Frozen, Vec<u32>)> = None;
+    loop {
+        let level =
+            coarse.as_ref().map_or(finest, |(graph, sizes)| Level { graph, sizes, ..finest });
+        let order = level.shuffled(random);
+        if coarse.is_some() {
+            level.move_nodes(&mut labels, &order);
+            renumber(&mut labels);
+        }
+        let mut pieces = level.refine(&labels, &order);
+        let count = renumber(&mut pieces);
+        if count == labels.len() {
+            return piece_of_node.iter().map(|&piece| labels[piece]).collect();
+        }
+        piece_of_node.iter_mut().for_each(|piece| *piece = pieces[*piece]);
+        let mut coarse_labels = vec![Label::NONE; count];
+        pieces.iter().zip(&labels).for_each(|(&piece, &label)| coarse_labels[piece] = label);
+        labels = coarse_labels;
+        coarse = Some(level.aggregate(&pieces, count));
+    }
+}

@@ -1,0 +1,160 @@
+//! The incremental form: each node keeps a label and its slack, and sleeps while slack lasts.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::choice::{Mass, Move, Objective, harm};
+use super::overlap;
+use crate::algorithm::{Belonging, Context, Label, Labels, NodeState, Rule, Tally};
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
+
+/// A node with more edges than this sleeps until this fraction of its strength has turned against
+/// it, however close its choice was. So no event costs more than about this many link reads.
+const HUB_DEGREE: usize = 64;
+
+/// The slack of a node that has not been evaluated where it stands.
+const UNKNOWN: f32 = f32::MIN;
+
+#[derive(Default)]
+pub(super) struct Tide {
+    max_size: Option<usize>,
+    slacks: Vec<f32>,
+    masses: Vec<Mass>,
+    /// Labels that nobody holds. The lowest goes first, so a snapshot need not keep their order.
+    /// `None` until first needed, when they are read from `masses`.
+    unused: Option<BinaryHeap<Reverse<Label>>>,
+    tally: Tally,
+}
+
+impl Tide {
+    pub(super) fn new(max_size: Option<usize>) -> Self {
+        Self { max_size, ..Self::default() }
+    }
+
+    fn cover_label(&mut self, label: Label) {
+        if self.masses.len() <= label.index() {
+            self.masses.resize(label.index() + 1, Mass::default());
+            self.tally.grow(self.masses.len());
+        }
+    }
+
+    fn leave(&mut self, label: Label, mass: Mass) {
+        self.masses[label].subtract(mass);
+        if let Some(unused) = self.unused.as_mut().filter(|_| self.masses[label].size == 0) {
+            unused.push(Reverse(label));
+        }
+    }
+
+    fn relabel(&mut self, context: &mut Context<'_>, node: NodeId, joined: Label) {
+        let (graph, left) = (context.graph, context.labels.of(node));
+        let mass = Mass { volume: graph.strength(node), size: 1 };
+        self.masses[joined].add(mass);
+        self.leave(left, mass);
+        context.labels.set(node, joined);
+        for link in graph.links(node) {
+            let harm = harm(context.labels.of(link.node), left, joined);
+            if harm > 0.0 {
+                self.spend(context, link.node, link.weight * harm);
+            }
+        }
+        context.scanned += graph.degree(node) as u64;
+    }
+
+    #[inline]
+    fn spend(&mut self, context: &mut Context<'_>, node: NodeId, amount: f32) {
+        self.slacks[node] -= amount;
+        if self.slacks[node] < 0.0 {
+            context.queue.wake(node);
+        }
+    }
+}
+
+impl Rule for Tide {
+    fn assign(&mut self, context: &mut Context<'_>, node: NodeId, belonging: &[Belonging]) {
+        let label = belonging[0].0;
+        match context.labels.of(node) {
+            // A new node's volume follows with its edges.
+            Label::NONE => self.masses[label].size += 1,
+            held if held == label => return,
+            _ => self.relabel(context, node, label),
+        }
+        *slot_mut(&mut self.slacks, node) = UNKNOWN;
+        context.queue.wake(node);
+    }
+
+    fn forget(&mut self, context: &mut Context<'_>, node: NodeId) {
+        self.leave(context.labels.of(node), Mass { volume: 0.0, size: 1 });
+    }
+
+    fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]) {
+        for change in changes {
+            let labels = change.ends.map(|node| context.labels.of(node));
+            let delta = change.delta();
+            let inside = labels[0] == labels[1];
+            for (node, label) in change.ends.into_iter().zip(labels) {
+                self.masses[label].volume += delta;
+                match (inside, delta > 0.0) {
+                    // Only half, since the node's strength, and so its penalty, grows too.
+                    (true, true) => self.slacks[node] += 0.5 * delta as f32,
+                    (false, false) => {}
+                    _ => self.spend(context, node, delta.abs() as f32),
+                }
+            }
+        }
+    }
+
+    fn update(&mut self, context: &mut Context<'_>, node: NodeId) {
+        let (graph, own) = (context.graph, context.labels.of(node));
+        let objective =
+            Objective::new(context.resolution, 2.0 * graph.edges.total_weight, self.max_size);
+        let mass = Mass { volume: graph.strength(node), size: 1 };
+        self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
+        context.scanned += graph.degree(node) as u64;
+        let (step, slack) = objective.choose(mass, own, &mut self.tally, &self.masses);
+        let least =
+            if graph.degree(node) > HUB_DEGREE { mass.volume / HUB_DEGREE as f64 } else { 0.0 };
+        self.slacks[node] = slack.max(least) as f32;
+        let joined = match step {
+            Move::Stay => return,
+            Move::Join(label) => label,
+            Move::StandAlone => self.fresh_label(context.labels),
+        };
+        self.relabel(context, node, joined);
+    }
+
+    fn belonging(&self, graph: &Graph, labels: &Labels, node: NodeId) -> Vec<Belonging> {
+        overlap::belonging(graph, node, |node| labels.of(node))
+    }
+
+    fn fresh_label(&mut self, _labels: &mut Labels) -> Label {
+        let unused = self.unused.get_or_insert_with(|| {
+            let labels = (0..self.masses.len()).map(Label::new);
+            labels.filter(|&label| self.masses[label].size == 0).map(Reverse).collect()
+        });
+        let label = unused.pop().map_or(Label::new(self.masses.len()), |Reverse(label)| label);
+        self.cover_label(label);
+        label
+    }
+
+    fn holders(&self, label: Label) -> Option<(usize, f64)> {
+        let mass = self.masses.get(label.index()).copied().unwrap_or_default();
+        Some((mass.size as usize, mass.volume))
+    }
+
+    /// The one term is the node's slack.
+    fn save(&self, node: NodeId) -> NodeState {
+        NodeState { scores: Vec::new(), terms: vec![self.slacks[node].into()] }
+    }
+
+    fn load(&mut self, _graph: &Graph, labels: &Labels, node: NodeId, state: NodeState) {
+        let label = labels.of(node);
+        self.cover_label(label);
+        self.masses[label].size += 1;
+        *slot_mut(&mut self.slacks, node) =
+            state.terms.first().map_or(UNKNOWN, |&slack| slack as f32);
+    }
+
+    fn set_volume(&mut self, label: Label, volume: f64) {
+        self.masses[label].volume = volume;
+    }
+}

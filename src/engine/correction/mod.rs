@@ -1,0 +1,98 @@
+//! Drift correction: batch runs on a frozen copy of the graph, adopted as ordinary moves.
+//!
+//! A small graph is corrected within the batch that makes it due. A large one is corrected beside
+//! ingestion, and the result is adopted a fixed number of edge changes later, never when a thread
+//! happens to finish.
+
+mod adopt;
+mod job;
+mod pace;
+
+pub(crate) use job::{Job, Proposal};
+pub(crate) use pace::Pace;
+
+use super::Detector;
+use crate::algorithm::Algorithm;
+use crate::algorithm::tide::{Effort, Tuning};
+use crate::graph::slot_mut;
+
+/// Up to this many edges, a correction takes about ten milliseconds and is not worth its delay.
+const PROMPT_EDGES: usize = 64_000;
+
+/// A correction that runs beside ingestion.
+pub(crate) struct Pending {
+    pub(crate) job: Job,
+    /// The edge changes still to come before it is adopted.
+    pub(crate) changes_left: u64,
+    /// By slot, the nodes that came, left or moved after the graph was frozen.
+    pub(crate) disturbed: Vec<bool>,
+}
+
+pub(crate) struct Corrector {
+    pub(crate) pace: Pace,
+    pub(crate) tuning: Tuning,
+    pub(crate) pending: Option<Pending>,
+    pub(crate) finished: u64,
+    pub(crate) adopted: u64,
+}
+
+impl Corrector {
+    pub(super) fn new(tuning: Tuning) -> Self {
+        Self { pace: Pace::default(), tuning, pending: None, finished: 0, adopted: 0 }
+    }
+}
+
+impl Detector {
+    /// Adopts or starts a correction, if `changes` more edge changes have made one due.
+    #[inline]
+    pub(super) fn correct_if_due(&mut self, changes: usize) {
+        let Some(algorithm) = self.config.corrector() else { return };
+        if let Some(pending) = &mut self.corrector.pending {
+            pending.changes_left = pending.changes_left.saturating_sub(changes as u64);
+            if pending.changes_left > 0 {
+                return;
+            }
+            self.adopt_pending();
+        }
+        if self.corrector.pace.is_due(&self.graph, algorithm) {
+            self.start_routine(algorithm);
+        }
+    }
+
+    pub(super) fn correct_now(&mut self) {
+        let Some(algorithm) = self.config.corrector() else { return };
+        self.adopt_pending();
+        self.corrector.pace.restart(&self.graph, Effort::Final);
+        let job = Job::new(self, algorithm, Effort::Final);
+        self.adopt(job.proposal(), None);
+    }
+
+    /// Keeps a correction in flight from undoing what the last batch did.
+    #[inline]
+    pub(super) fn note_disturbed(&mut self) {
+        if let Some(Pending { disturbed, .. }) = &mut self.corrector.pending {
+            self.tracker.reported.iter().for_each(|&node| *slot_mut(disturbed, node) = true);
+        }
+    }
+
+    #[cold]
+    fn start_routine(&mut self, algorithm: Algorithm) {
+        let pace = &mut self.corrector.pace;
+        let effort = pace.next_effort(&self.graph, self.corrector.tuning);
+        let changes_left = pace.delay(&self.graph, algorithm);
+        pace.restart(&self.graph, effort);
+        let job = Job::new(self, algorithm, effort);
+        if self.graph.edges.pairs <= PROMPT_EDGES {
+            self.adopt(job.proposal(), None);
+        } else {
+            job.start(self.config.threads);
+            self.corrector.pending = Some(Pending { job, changes_left, disturbed: Vec::new() });
+        }
+    }
+
+    fn adopt_pending(&mut self) {
+        if let Some(pending) = self.corrector.pending.take() {
+            self.adopt(pending.job.proposal(), Some(&pending.disturbed));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! When to correct, and how hard.
+
+use crate::algorithm::Algorithm;
+use crate::algorithm::tide::{Effort, Tuning, knob};
+use crate::graph::{EdgeChange, Graph};
+
+/// Each correction that gains nothing doubles the interval, up to this many times.
+const MOST_DOUBLINGS: u32 = 4;
+
+/// Up to this many edges, `tide` corrects after every batch.
+const TINY_EDGES: usize = 48;
+
+static BASE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_I", 0.1));
+static BIG: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_IB", 0.25));
+
+/// How much the graph has changed since the last correction, and how useful those have been.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Pace {
+    pub(crate) changes: u64,
+    pub(crate) weight_changed: f64,
+    /// Edges that appeared or vanished.
+    pub(crate) edges_changed: u64,
+    pub(crate) doublings: u32,
+    /// The graph's turnover since the last cold pass, and since the last search for a resolution.
+    pub(crate) since_cold: f64,
+    pub(crate) since_search: f64,
+}
+
+impl Pace {
+    #[inline]
+    pub(in crate::engine) fn record(&mut self, changes: &[EdgeChange]) {
+        self.changes += changes.len() as u64;
+        for change in changes {
+            self.weight_changed += change.delta().abs();
+            self.edges_changed += u64::from((change.before == 0.0) | (change.after == 0.0));
+        }
+    }
+
+    /// The share of the graph that has changed, by weight or by edges.
+    #[inline]
+    fn wear(&self, graph: &Graph) -> f64 {
+        let by_edges = self.edges_changed as f64 / graph.edges.pairs as f64;
+        by_edges.max(self.weight_changed / graph.edges.total_weight)
+    }
+
+    /// The wear at which a correction is due.
+    #[inline]
+    fn interval(&self, graph: &Graph, algorithm: Algorithm) -> f64 {
+        let least = match algorithm {
+            Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => return 0.0,
+            Algorithm::Tide if graph.edges.pairs <= super::PROMPT_EDGES => *BASE,
+            Algorithm::Tide => *BIG,
+            _ => 0.5,
+        };
+        least * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))
+    }
+
+    #[inline]
+    pub(super) fn is_due(&self, graph: &Graph, algorithm: Algorithm) -> bool {
+        // However heavy they are, a few changes must not cost a walk of the whole graph.
+        let walk = graph.edges.pairs + graph.slot_count() / 16;
+        graph.edges.pairs > 0
+            && self.changes > walk as u64 / 64
+            && self.wear(graph) >= self.interval(graph, algorithm)
+    }
+
+    pub(super) fn next_effort(&self, graph: &Graph, tuning: Tuning) -> Effort {
+        let wear = self.wear(graph);
+        let search_after =
+            if tuning.challenger.is_some() { knob("K_S2", 0.5) } else { knob("K_S", 2.0) };
+        if self.since_search + wear >= search_after {
+            Effort::Search
+        } else if self.since_cold + wear >= knob("K_C", 0.4) || graph.edges.pairs <= TINY_EDGES {
+            Effort::Cold
+        } else {
+            Effort::Warm
+        }
+    }
+
+    /// The edge changes that ingestion may take while a correction runs beside it.
+    pub(super) fn delay(&self, graph: &Graph, algorithm: Algorithm) -> u64 {
+        (graph.edges.pairs as f64 * self.interval(graph, algorithm) / 2.0) as u64
+    }
+
+    pub(super) fn restart(&mut self, graph: &Graph, effort: Effort) {
+        let wear = if graph.edges.pairs > 0 { self.wear(graph) } else { 0.0 };
+        *self = Self {
+            doublings: self.doublings,
+            since_cold: if effort >= Effort::Cold { 0.0 } else { self.since_cold + wear },
+            since_search: if effort >= Effort::Search { 0.0 } else { self.since_search + wear },
+            ..Self::default()
+        };
+    }
+
+    /// Backs off after a correction that gained next to nothing, and returns after one that did.
+    pub(super) fn learn(&mut self, gain: f64) {
+        if gain < knob("K_G0", 0.001) {
+            self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
+        } else if gain > knob("K_G1", 0.005) {
+            self.doublings = 0;
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Graphs that are loaded first and labelled afterwards: by a batch run, or by a given membership.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
+
+use super::detector::validate_batch;
+use super::{BatchError, Config, Detector, pool};
+use crate::algorithm::{Algorithm, Belonging, ConfigError, Label};
+use crate::event::Event;
+use crate::graph::{Edits, Graph, NodeId, StaticGraph};
+use crate::membership::{CommunityId, Membership, Share};
+
+/// One batch run of [`Config::algorithm`]. Communities are numbered from 0.
+///
+/// ```
+/// use labeltide::{Config, Event, StaticGraph, detect};
+///
+/// let graph = StaticGraph::from_events([Event::add_edge("ada", "bo"), Event::add_edge("cy", "di")])?;
+/// let membership = detect(&graph, &Config::default())?;
+/// assert_ne!(membership.community("ada"), membership.community("cy"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// The configuration is not [valid](Config::validate).
+pub fn detect(graph: &StaticGraph, config: &Config) -> Result<Membership, ConfigError> {
+    config.validate()?;
+    let cover = pool::run(config.threads, || config.algorithm.run(&graph.frozen, &config.setup()));
+    let most = if config.overlap { usize::MAX } else { 1 };
+    let (mut membership, mut shares) = (Membership::default(), Vec::new());
+    for (node, name) in graph.frozen.nodes().zip(&graph.names) {
+        let share = |(label, share): Belonging| Share::new(CommunityId(label.0.into()), share);
+        shares.extend(cover.belonging(node).take(most).map(share));
+        shares[1..].sort_by(Share::by_falling_belonging);
+        membership.push(name.clone(), shares.drain(..));
+    }
+    Ok(membership)
+}
+
+/// Builds a graph from events, with the window and direction of a [`Config`], and finds no
+/// communities. It leads to a [batch run](detect), or to a detector with a given start.
+pub struct Loader {
+    config: Config,
+    graph: Graph,
+    edits: Edits,
+    events: u64,
+}
+
+/// How a starting membership differed from one that a detector can hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// Nodes that it names and the graph lacks. They are left out.
+    pub absent_nodes: usize,
+    /// Nodes of the graph that it does not name. They are placed by propagation.
+    pub unnamed_nodes: usize,
+    /// Communities that were not connected, or too large. The largest piece keeps the id.
+    pub split_communities: usize,
+}
+
+impl Loader {
+    /// A loader with an empty graph.
+    ///
+    /// # Errors
+    ///
+    /// The configuration is not [valid](Config::validate).
+    pub fn new(config: Config) -> Result<Self, ConfigError> {
+        config.validate()?;
+        let graph = Graph::new(config.directed, config.window_length());
+        Ok(Self { config, graph, edits: Edits::default(), events: 0 })
+    }
+
+    /// Applies the events to the graph, each in constant time.
+    ///
+    /// # Errors
+    ///
+    /// An event is not [valid](Event::validate). None of the batch has been applied then.
+    pub fn apply_batch(&mut self, events: &[Event]) -> Result<(), BatchError> {
+        validate_batch(events)?;
+        self.graph.apply_batch(events, &mut self.edits);
+        self.graph.release(&self.edits.departed);
+        self.edits.clear();
+        self.events += events.len() as u64;
+        Ok(())
+    }
+
+    /// Whether the node is in the graph.
+    pub fn contains(&self, node: &str) -> bool {
+        self.graph.names.find(node).is_some()
+    }
+
+    /// The number of edges. With direction, each arc counts.
+    pub fn edge_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    /// A copy of the graph.
+    pub fn graph(&self) -> StaticGraph {
+        StaticGraph::from_live(&self.graph)
+    }
+
+    /// A detector on this graph whose communities, and their ids, are those of `membership`.
+    /// Its [`changes`](Detector::changes) tell them as the first batch.
+    ///
+    /// # Errors
+    ///
+    /// The algorithm is not incremental, or an id leaves no room for new ones above it.
+    pub fn start_from(self, membership: &Membership) -> Result<(Detector, Repairs), ConfigError> {
+        let ids =
+            || membership.iter().flat_map(|(_, shares)| shares).map(|share| share.community.0);
+        let has_room = ids().all(|id| id < 1 << 63);
+        ConfigError::unless(has_room, "initial", "has a community id of 2^63 or more")?;
+        let mut detector = Detector::new(self.config)?;
+        (detector.graph, detector.events) = (self.graph, self.events);
+        detector.tracker.next_id = ids().max().map_or(0, |id| id + 1);
+        detector.edits = detector.graph.as_edits();
+        detector.begin_batch();
+        let given = detector.place(membership);
+        let repairs = Repairs {
+            absent_nodes: membership.len() - given.len(),
+            unnamed_nodes: detector.graph.names.len() - given.len(),
+            split_communities: detector.hand_out_ids(&given),
+        };
+        detector.end_batch();
+        Ok((detector, repairs))
+    }
+}
+
+impl Detector {
+    /// Labels a new detector's nodes, and returns those that `membership` names.
+    fn place(&mut self, membership: &Membership) -> Vec<(NodeId, CommunityId)> {
+        let Self { graph, scheduler, tracker, edits, .. } = self;
+        tracker.follow_edges(graph, &edits.edges);
+        scheduler.absorb(graph, edits);
+        let mut labels: HashMap<CommunityId, Label> = HashMap::new();
+        let mut given = Vec::new();
+        for (name, shares) in membership.iter() {
+            let Some(node) = graph.names.find(name) else { continue };
+            let mut label = |id| *labels.entry(id).or_insert_with(|| scheduler.fresh_label());
+            let kept = if self.config.algorithm == Algorithm::Tide { 1 } else { shares.len() };
+            let belonging: Vec<Belonging> = shares[..kept]
+                .iter()
+                .map(|share| (label(share.community), share.belonging))
+                .collect();
+            scheduler.assign(graph, node, &belonging);
+            given.push((node, shares[0].community));
+        }
+        self.accept_labels();
+        let Self { graph, scheduler, tracker, .. } = self;
+        let unnamed =
+            graph.nodes().filter(|&node| membership.community(graph.name(node)).is_none());
+        unnamed.for_each(|node| scheduler.queue.wake(node));
+        scheduler.settle(graph, tracker);
+        given
+    }
+
+    /// Gives each id to the group with most of its nodes. Returns how many ids are in pieces.
+    fn hand_out_ids(&mut self, given: &[(NodeId, CommunityId)]) -> usize {
+        let mut overlaps = HashMap::new();
+        for &(node, id) in given {
+            overlaps.entry((id, self.tracker.seats[node].group)).or_insert((0, node)).0 += 1;
+        }
+        let mut overlaps: Vec<_> = overlaps.into_iter().collect();
+        overlaps.sort_unstable_by_key(|&(_, (size, first_node))| (Reverse(size), first_node));
+        let (mut seen, mut in_pieces, mut taken) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        for ((id, group), _) in overlaps {
+            if !seen.insert(id) {
+                in_pieces.insert(id);
+            }
+            if !self.tracker.given_ids.contains_key(&group) && taken.insert(id) {
+                self.tracker.given_ids.insert(group, id);
+            }
+        }
+        in_pieces.len()
+    }
+}

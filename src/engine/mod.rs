@@ -1,0 +1,21 @@
+//! The engine: a graph, a rule and a tracker, driven one batch at a time.
+//!
+//! It knows no files, sockets or wall clock. The same calls always give the same changes.
+
+mod changes;
+mod config;
+pub(crate) mod correction;
+mod detector;
+mod loader;
+mod pool;
+mod queries;
+pub(crate) mod scheduler;
+pub(crate) mod tracker;
+mod view;
+
+pub use changes::{Change, Changes};
+pub use config::{Config, Correction};
+pub use detector::{BatchError, Detector};
+pub use loader::{Loader, Repairs, detect};
+pub use queries::Stats;
+pub use view::{Reader, View};

@@ -1,0 +1,195 @@
+//! Ends a batch: carries ids over by largest overlap, and tells what became of each community.
+
+use std::cmp::Reverse;
+
+use super::{GroupId, Tracker};
+use crate::engine::Change;
+use crate::graph::{Graph, NodeId};
+use crate::membership::CommunityId;
+
+/// The nodes that a community gave to a group. Both are positions in the list of changed groups.
+#[derive(Clone, Copy)]
+pub(super) struct Flow {
+    from: usize,
+    to: usize,
+    size: u32,
+}
+
+/// One changed group: as the community that it was, and as the one that it becomes.
+#[derive(Clone, Copy, Default)]
+struct Fate {
+    old_id: Option<CommunityId>,
+    new_id: Option<CommunityId>,
+    has_heir: bool,
+    is_heir: bool,
+    largest_outflow: Option<Flow>,
+    largest_inflow: Option<Flow>,
+}
+
+impl Tracker {
+    /// Appends the batch's net changes to `records`.
+    #[inline]
+    pub(in crate::engine) fn end_batch(&mut self, graph: &Graph, records: &mut Vec<Change>) {
+        self.reported.clear();
+        if !self.transfers.is_empty() {
+            self.report(graph, records);
+        }
+    }
+
+    fn report(&mut self, graph: &Graph, records: &mut Vec<Change>) {
+        self.count_flows();
+        let mut fates = self.inherit_ids();
+        for (fate, &group) in fates.iter_mut().zip(&self.changed_groups) {
+            if fate.new_id.is_none() && !self.groups[group].members.is_empty() {
+                fate.new_id = self.given_ids.remove(&group).or_else(|| {
+                    self.next_id += 1;
+                    Some(CommunityId(self.next_id - 1))
+                });
+            }
+        }
+        self.report_nodes(graph, &fates, records);
+        self.report_communities(&fates, records);
+        self.settle_groups(&fates);
+    }
+
+    fn count_flows(&mut self) {
+        self.flows.clear();
+        for (at, &group) in self.changed_groups.iter().enumerate() {
+            self.flows.push(Flow { from: at, to: at, size: self.groups[group].settled_size });
+        }
+        let position = |group: GroupId| self.groups[group].log_position.unwrap_or(0) as usize;
+        for &(node, from) in &self.transfers {
+            let to = self.seats[node].group;
+            if from != GroupId::NONE && from != to {
+                self.flows[position(from)].size -= 1;
+                if to != GroupId::NONE {
+                    self.flows.push(Flow { from: position(from), to: position(to), size: 1 });
+                }
+            }
+        }
+        self.flows.sort_unstable_by_key(|flow| (flow.from, flow.to));
+        self.flows.dedup_by(|next, first| {
+            let is_same = (next.from, next.to) == (first.from, first.to);
+            first.size += u32::from(is_same);
+            is_same
+        });
+        self.flows.retain(|flow| flow.size > 0);
+    }
+
+    /// Gives each id to the group that got most of its nodes, unless a larger part claims that
+    /// group. Between equal parts the older community wins.
+    fn inherit_ids(&mut self) -> Vec<Fate> {
+        let fate = |&group: &GroupId| Fate { old_id: self.groups[group].id, ..Fate::default() };
+        let mut fates: Vec<Fate> = self.changed_groups.iter().map(fate).collect();
+        self.flows.sort_unstable_by_key(|flow| {
+            (Reverse(flow.size), fates[flow.from].old_id, flow.from != flow.to, flow.to)
+        });
+        for &flow in &self.flows {
+            let largest = *fates[flow.from].largest_outflow.get_or_insert(flow);
+            fates[flow.to].largest_inflow.get_or_insert(flow);
+            // A few stragglers do not carry on a community whose bulk has merged into another.
+            let is_substantial = flow.size >= largest.size.div_ceil(4);
+            if is_substantial && !fates[flow.from].has_heir && fates[flow.to].new_id.is_none() {
+                (fates[flow.from].has_heir, fates[flow.to].is_heir) = (true, true);
+                fates[flow.to].new_id = fates[flow.from].old_id;
+            }
+        }
+        fates
+    }
+
+    fn report_nodes(&mut self, graph: &Graph, fates: &[Fate], records: &mut Vec<Change>) {
+        // Those who stayed in a group whose id changed have moved too. They are no more than the
+        // nodes that came or went, or their id would have stayed.
+        for (fate, &group) in fates.iter().zip(&self.changed_groups) {
+            if fate.old_id.is_some() && fate.new_id != fate.old_id {
+                let members = self.groups[group].members.iter();
+                let stayers = members.filter(|&&node| !self.seats[node].is_logged);
+                self.transfers.extend(stayers.map(|&node| (node, group)));
+            }
+        }
+        let fate =
+            |group: GroupId| Some(fates[self.groups.get(group.index())?.log_position? as usize]);
+        for (node, from) in self.transfers.drain(..) {
+            self.seats[node].is_logged = false;
+            let previous = fate(from).and_then(|fate| fate.old_id);
+            let current = fate(self.seats[node].group).and_then(|fate| fate.new_id);
+            if let Some(record) = node_record(graph, node, previous, current) {
+                self.moves += u64::from(previous.is_some() && current.is_some());
+                self.reported.push(node);
+                records.push(record);
+            }
+        }
+    }
+
+    fn report_communities(&self, fates: &[Fate], records: &mut Vec<Change>) {
+        let (mut splits, mut merges, mut deaths) = (Vec::new(), Vec::new(), Vec::new());
+        for (fate, &group) in fates.iter().zip(&self.changed_groups) {
+            let group = &self.groups[group];
+            if let Some(community) = fate.new_id.filter(|_| !fate.is_heir) {
+                let size = group.members.len();
+                let source = fate.largest_inflow.filter(|flow| 2 * flow.size as usize > size);
+                match source.and_then(|flow| fates[flow.from].old_id) {
+                    Some(parent) => splits.push((parent, community)),
+                    None => records.push(Change::Born { community, size }),
+                }
+            }
+            if let Some(community) = fate.old_id.filter(|_| !fate.has_heir) {
+                let size = group.settled_size as usize;
+                let bulk = fate.largest_outflow.filter(|flow| 2 * flow.size as usize >= size);
+                match bulk.and_then(|flow| fates[flow.to].new_id) {
+                    Some(survivor) => merges.push((survivor, community)),
+                    None => deaths.push(Change::Died { community, size }),
+                }
+            }
+        }
+        records.extend(
+            by_first(&mut splits).map(|(community, into)| Change::Split { community, into }),
+        );
+        records.extend(
+            by_first(&mut merges).map(|(community, from)| Change::Merged { community, from }),
+        );
+        records.append(&mut deaths);
+    }
+
+    fn settle_groups(&mut self, fates: &[Fate]) {
+        for ended in fates.iter().filter(|fate| !fate.has_heir).filter_map(|fate| fate.old_id) {
+            self.by_id.remove(&ended);
+        }
+        for (fate, slot) in fates.iter().zip(self.changed_groups.drain(..)) {
+            let group = &mut self.groups[slot];
+            (group.id, group.settled_size) = (fate.new_id, group.members.len() as u32);
+            group.log_position = None;
+            if group.members.capacity() > 4 * group.members.len() + 8 {
+                group.members.shrink_to(2 * group.members.len());
+            }
+            match fate.new_id {
+                None => self.free_groups.push(slot),
+                Some(id) if fate.old_id != fate.new_id => drop(self.by_id.insert(id, slot)),
+                Some(_) => {}
+            }
+        }
+    }
+}
+
+fn node_record(
+    graph: &Graph,
+    node: NodeId,
+    previous: Option<CommunityId>,
+    current: Option<CommunityId>,
+) -> Option<Change> {
+    let node = || graph.name(node).clone();
+    match current {
+        _ if current == previous => None,
+        Some(community) => Some(Change::Assigned { node: node(), community, previous }),
+        None => previous.map(|previous| Change::Removed { node: node(), previous }),
+    }
+}
+
+/// Each first id of the pairs, with the second ids that go with it.
+fn by_first(
+    pairs: &mut [(CommunityId, CommunityId)],
+) -> impl Iterator<Item = (CommunityId, Vec<CommunityId>)> {
+    pairs.sort_unstable();
+    let runs = pairs.chunk_by(|first, second| first.0 == second.0);
+    runs.map(|run| (run[0].0, run.iter().map(|pair| pair.1).collect()))
+}

@@ -1,0 +1,39 @@
+//! What a batch of events did to the graph.
+
+use super::{EdgeChange, Ends, NodeId};
+
+#[derive(Default)]
+pub(crate) struct Edits {
+    /// Nodes that were given a slot. Some may be gone again.
+    pub(crate) arrived: Vec<NodeId>,
+    pub(crate) edges: Vec<EdgeChange>,
+    /// Nodes that left. Until the batch ends, those that may have.
+    pub(crate) departed: Vec<NodeId>,
+}
+
+impl Edits {
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.arrived.clear();
+        self.edges.clear();
+        self.departed.clear();
+    }
+
+    /// Whether every edge ends with the weight that it began with.
+    #[inline]
+    pub(super) fn edges_cancel_out(&self) -> bool {
+        // Each edge's changes chain, so this sum over their bits is zero if they lead back.
+        let bits = |weight: f32| i64::from(weight.to_bits());
+        let mix = |[first, second]: Ends| i64::from(first.0 ^ second.0) | 1;
+        let term = |change: &EdgeChange| {
+            (bits(change.after) - bits(change.before)).wrapping_mul(mix(change.ends))
+        };
+        if self.edges.is_empty() || self.edges.iter().map(term).fold(0, i64::wrapping_add) != 0 {
+            return false;
+        }
+        let mut changes = self.edges.clone();
+        changes.sort_by_key(|change| change.ends);
+        let mut by_edge = changes.chunk_by(|first, second| first.ends == second.ends);
+        by_edge.all(|changes| changes.iter().map(EdgeChange::delta).sum::<f64>() == 0.0)
+    }
+}

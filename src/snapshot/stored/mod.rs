@@ -1,0 +1,60 @@
+//! A detector as format 1 stores it.
+//!
+//! These types are the format. The engine's own may change; these may only gain fields that have
+//! defaults. The configuration is stored under the keys of a configuration file, which are fixed too.
+
+mod column;
+mod communities;
+mod correction;
+mod graph;
+
+use serde::{Deserialize, Serialize};
+
+use self::communities::StoredCommunities;
+use self::correction::StoredCorrector;
+use self::graph::StoredGraph;
+use crate::engine::{Config, Detector};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct StoredDetector {
+    config: Config,
+    batches: u64,
+    events: u64,
+    graph: StoredGraph,
+    communities: StoredCommunities,
+    corrector: StoredCorrector,
+}
+
+impl StoredDetector {
+    /// Copies the whole state. A correction in flight is waited for, and stored as its result.
+    pub(crate) fn capture(detector: &Detector) -> Self {
+        Self {
+            // The number of threads belongs to a machine, not to a result.
+            config: detector.config.clone().threads(0),
+            batches: detector.changes.batch,
+            events: detector.events,
+            graph: StoredGraph::capture(&detector.graph),
+            communities: StoredCommunities::capture(detector),
+            corrector: StoredCorrector::capture(&detector.corrector),
+        }
+    }
+
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Fails, saying what is wrong, on a state that no detector can have had.
+    pub(crate) fn restore(self) -> Result<Detector, String> {
+        let mut detector = Detector::new(self.config).map_err(|error| error.to_string())?;
+        (detector.changes.batch, detector.events) = (self.batches, self.events);
+        self.graph.restore(&mut detector.graph)?;
+        detector.changes.time = detector.graph.clock;
+        self.communities.restore(&mut detector)?;
+        detector.corrector = self.corrector.restore(detector.graph.slot_count())?;
+        Ok(detector)
+    }
+}
+
+fn ensure(holds: bool, subject: &str) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(format!("its {subject} are not consistent")) }
+}
