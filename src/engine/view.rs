@@ -55,9 +55,17 @@ impl View {
     }
 
     /// As [`members`](Self::members), from the first that sorts after `last`.
-    pub fn members_after(&self, community: CommunityId, last: Option<&Name>) -> impl Iterator<Item = &Name> + use<'_> {
+    pub fn members_after(
+        &self,
+        community: CommunityId,
+        last: Option<&Name>,
+    ) -> impl Iterator<Item = &Name> + use<'_> {
         let after = (last.cloned().map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded);
-        self.members.get(&community).map(|members| members.range::<Name, _>(after)).into_iter().flatten()
+        self.members
+            .get(&community)
+            .map(|members| members.range::<Name, _>(after))
+            .into_iter()
+            .flatten()
     }
 
     /// A community's size, or `None` if there is no such community.
@@ -71,7 +79,10 @@ impl View {
     }
 
     /// As [`communities`](Self::communities), from the first id above `last`.
-    pub fn communities_after(&self, last: Option<CommunityId>) -> impl Iterator<Item = (CommunityId, usize)> {
+    pub fn communities_after(
+        &self,
+        last: Option<CommunityId>,
+    ) -> impl Iterator<Item = (CommunityId, usize)> {
         let after = (last.map_or(Bound::Unbounded, Bound::Excluded), Bound::Unbounded);
         self.members.range::<CommunityId, _>(after).map(|(&id, members)| (id, members.size()))
     }

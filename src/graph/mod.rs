@@ -8,6 +8,7 @@ mod live;
 mod names;
 mod node;
 mod static_graph;
+mod triangles;
 mod weight;
 mod window;
 
@@ -19,5 +20,6 @@ pub(crate) use live::{Graph, Ignored};
 pub(crate) use names::Names;
 pub(crate) use node::{Link, Neighbourhood, NodeId, slot_mut, typed_index};
 pub use static_graph::StaticGraph;
+pub(crate) use triangles::SharedNeighbours;
 pub(crate) use weight::Weight;
 pub(crate) use window::{Addition, Credit, Window};

@@ -1,1 +1,2 @@
 //! The engine's state to bytes and back.
+pub(crate) mod stored;

@@ -38,8 +38,11 @@ pub(super) struct StoredCommunities {
 impl StoredCommunities {
     pub(super) fn capture(detector: &Detector) -> Self {
         let Detector { graph, tracker, scheduler, .. } = detector;
-        let group = |group: &Group| ((group.community().0, group.members.len() as u32), (group.label.0, group.volume));
-        let member = |&node: &NodeId| ((node.0, tracker.seats[node].parent.0), tracker.seats[node].rank);
+        let group = |group: &Group| {
+            ((group.community().0, group.members.len() as u32), (group.label.0, group.volume))
+        };
+        let member =
+            |&node: &NodeId| ((node.0, tracker.seats[node].parent.0), tracker.seats[node].rank);
         let holders = tracker.communities().filter_map(|group| scheduler.rule.holders(group.label));
         let (mut scores, mut terms) = (Column::with_capacity(0), Column::with_capacity(0));
         let save = |node| {
@@ -73,9 +76,18 @@ impl StoredCommunities {
         self.restore_groups(detector)?;
         check_trees(detector)?;
         self.restore_rule(detector)?;
-        let Self { inner_weight, squared_volumes, peak_weight, evaluations, scanned, capped_batches, .. } = self;
+        let Self {
+            inner_weight,
+            squared_volumes,
+            peak_weight,
+            evaluations,
+            scanned,
+            capped_batches,
+            ..
+        } = self;
         let tracker = &mut detector.tracker;
-        (tracker.next_id, tracker.next_rank, tracker.moves) = (self.next_id, self.next_rank, self.moves);
+        (tracker.next_id, tracker.next_rank, tracker.moves) =
+            (self.next_id, self.next_rank, self.moves);
         tracker.sums = Sums { inner_weight, squared_volumes, peak_weight };
         detector.scheduler.work = Work { evaluations, scanned, capped_batches };
         Ok(())
@@ -91,10 +103,12 @@ impl StoredCommunities {
             (group.id, group.volume, group.settled_size) = (Some(CommunityId(id)), volume, size);
             for ((node, parent), rank) in members.by_ref().take(size as usize) {
                 let (node, parent) = (NodeId(node), NodeId(parent));
-                let is_unseated = tracker.seats.get(node.index()).is_some_and(|seat| seat.group == GroupId::NONE);
+                let is_unseated =
+                    tracker.seats.get(node.index()).is_some_and(|seat| seat.group == GroupId::NONE);
                 ensure(is_unseated && graph.is_live(node) && rank <= self.next_rank, "members")?;
                 let seat = &mut tracker.seats[node];
-                (seat.group, seat.position, seat.parent, seat.rank) = (slot, group.members.len() as u32, parent, rank);
+                (seat.group, seat.position, seat.parent, seat.rank) =
+                    (slot, group.members.len() as u32, parent, rank);
                 scheduler.labels.primary[node] = group.label;
                 group.members.push(node);
                 if parent == NodeId::NONE {
@@ -115,7 +129,10 @@ impl StoredCommunities {
         let is_sparse = |group: &Group| group.label.index() > 4 * graph.slot_count() + 4;
         let has_table = scheduler.rule.holders(Label(0)).is_some();
         ensure(!(has_table && tracker.communities().any(is_sparse)), "labels")?;
-        ensure(self.next_label != Label::NONE.0 && self.state_lengths.len() == graph.names.len(), "labels")?;
+        ensure(
+            self.next_label != Label::NONE.0 && self.state_lengths.len() == graph.names.len(),
+            "labels",
+        )?;
         scheduler.labels.unused = self.next_label;
         let (mut scores, mut terms) = (self.scores.iter(), self.terms.iter());
         for (node, (score_count, term_count)) in graph.nodes().zip(self.state_lengths.iter()) {

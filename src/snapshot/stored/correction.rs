@@ -39,7 +39,8 @@ struct StoredPending {
 
 impl StoredCorrector {
     pub(super) fn capture(corrector: &Corrector) -> Self {
-        let Pace { changes, weight_changed, edges_changed, doublings, since_cold, since_search } = corrector.pace;
+        let Pace { changes, weight_changed, edges_changed, doublings, since_cold, since_search } =
+            corrector.pace;
         Self {
             changes,
             weight_changed,
@@ -56,9 +57,24 @@ impl StoredCorrector {
     }
 
     pub(super) fn restore(self, slots: usize) -> Result<Corrector, String> {
-        let Self { changes, weight_changed, edges_changed, doublings, since_cold, since_search, .. } = self;
+        let Self {
+            changes,
+            weight_changed,
+            edges_changed,
+            doublings,
+            since_cold,
+            since_search,
+            ..
+        } = self;
         Ok(Corrector {
-            pace: Pace { changes, weight_changed, edges_changed, doublings, since_cold, since_search },
+            pace: Pace {
+                changes,
+                weight_changed,
+                edges_changed,
+                doublings,
+                since_cold,
+                since_search,
+            },
             tuning: tuning(self.resolution, self.challenger)?,
             pending: self.pending.map(|pending| pending.restore(slots)).transpose()?,
             finished: self.finished,
@@ -74,12 +90,19 @@ fn tuning(resolution: f64, challenger: Option<f64>) -> Result<Tuning, String> {
 impl StoredPending {
     fn capture(pending: &Pending) -> Self {
         let Proposal { placements, anchors, tuning, gain } = pending.job.proposal();
-        let disturbed = pending.disturbed.iter().zip(0..).filter(|&(&is_disturbed, _)| is_disturbed);
+        let disturbed =
+            pending.disturbed.iter().zip(0..).filter(|&(&is_disturbed, _)| is_disturbed);
         Self {
             changes_left: pending.changes_left,
             disturbed_slots: disturbed.map(|(_, slot)| slot).collect(),
-            placements: placements.iter().map(|&(node, (label, share))| (node.0, (label.0, share))).collect(),
-            anchors: anchors.iter().map(|nodes| nodes.iter().map(|node| node.0).collect()).collect(),
+            placements: placements
+                .iter()
+                .map(|&(node, (label, share))| (node.0, (label.0, share)))
+                .collect(),
+            anchors: anchors
+                .iter()
+                .map(|nodes| nodes.iter().map(|node| node.0).collect())
+                .collect(),
             resolution: tuning.resolution,
             challenger: tuning.challenger,
             gain: *gain,
@@ -88,13 +111,20 @@ impl StoredPending {
 
     fn restore(self, slots: usize) -> Result<Pending, String> {
         let placed = self.placements.iter().map(|(slot, _)| slot);
-        let mut named = placed.chain(self.anchors.iter().flat_map(Column::iter)).chain(self.disturbed_slots.iter());
-        let has_anchors = self.placements.iter().all(|(_, (label, _))| (label as usize) < self.anchors.len());
+        let mut named = placed
+            .chain(self.anchors.iter().flat_map(Column::iter))
+            .chain(self.disturbed_slots.iter());
+        let has_anchors =
+            self.placements.iter().all(|(_, (label, _))| (label as usize) < self.anchors.len());
         ensure(named.all(|slot| (slot as usize) < slots) && has_anchors, "pending moves")?;
         let mut disturbed = Vec::new();
         self.disturbed_slots.iter().for_each(|slot| *slot_mut(&mut disturbed, NodeId(slot)) = true);
         let proposal = Proposal {
-            placements: self.placements.iter().map(|(node, (label, share))| (NodeId(node), (Label(label), share))).collect(),
+            placements: self
+                .placements
+                .iter()
+                .map(|(node, (label, share))| (NodeId(node), (Label(label), share)))
+                .collect(),
             anchors: self.anchors.iter().map(|slots| slots.iter().map(NodeId).collect()).collect(),
             tuning: tuning(self.resolution, self.challenger)?,
             gain: self.gain,

@@ -8,7 +8,8 @@ use super::column::Column;
 use super::ensure;
 use crate::event::{Name, Time};
 use crate::graph::{
-    Addition, Adjacency, Credit, Ends, Graph, Ignored, Link, Names, Neighbourhood, NodeId, Weight, Window,
+    Addition, Adjacency, Credit, Ends, Graph, Ignored, Link, Names, Neighbourhood, NodeId, Weight,
+    Window,
 };
 
 /// An edge's two slots and an exact weight, in units of 1e-15.
@@ -49,7 +50,10 @@ fn store_weight([source, target]: Ends, weight: Weight) -> StoredWeight {
     ((source.0, target.0), weight.0)
 }
 
-fn load_weight(((source, target), weight): StoredWeight, slots: usize) -> Result<(Ends, Weight), String> {
+fn load_weight(
+    ((source, target), weight): StoredWeight,
+    slots: usize,
+) -> Result<(Ends, Weight), String> {
     ensure(source != target && (source.max(target) as usize) < slots, "weights")?;
     Ok(([NodeId(source), NodeId(target)], Weight(weight)))
 }
@@ -61,7 +65,8 @@ impl StoredGraph {
         for node in slots() {
             links.extend(graph.links(node).iter().map(|link| (link.node.0, link.weight)));
         }
-        let mut exact: Vec<_> = graph.edges.exact.iter().map(|(&ends, &weight)| store_weight(ends, weight)).collect();
+        let mut exact: Vec<_> =
+            graph.edges.exact.iter().map(|(&ends, &weight)| store_weight(ends, weight)).collect();
         exact.sort_unstable_by_key(|&(ends, _)| ends);
         let Ignored { self_loops, absent_removals, too_late } = graph.ignored;
         Self {
@@ -85,7 +90,8 @@ impl StoredGraph {
         let slots = self.names.len();
         graph.edges.adjacency = self.adjacency()?;
         (graph.edges.pairs, graph.edges.total_weight) = (self.links.len() / 2, self.total_weight);
-        graph.edges.exact = self.exact.iter().map(|weight| load_weight(weight, slots)).collect::<Result<_, _>>()?;
+        graph.edges.exact =
+            self.exact.iter().map(|weight| load_weight(weight, slots)).collect::<Result<_, _>>()?;
         graph.pinned = vec![false; slots];
         ensure(self.pinned_slots.iter().all(|slot| (slot as usize) < slots), "nodes")?;
         self.pinned_slots.iter().for_each(|slot| graph.pinned[NodeId(slot)] = true);
@@ -111,7 +117,8 @@ impl StoredGraph {
         let slots = self.names.len();
         let listed: u64 = self.nodes.iter().map(|(degree, _)| u64::from(degree)).sum();
         ensure(self.nodes.len() == slots && listed == self.links.len() as u64, "degrees")?;
-        let mut stored = self.links.iter().map(|(node, weight)| Link { node: NodeId(node), weight });
+        let mut stored =
+            self.links.iter().map(|(node, weight)| Link { node: NodeId(node), weight });
         // The two links of an edge cancel in this sum.
         let mut imbalance = 0_u64;
         let mut adjacency = Vec::with_capacity(slots);
@@ -120,7 +127,9 @@ impl StoredGraph {
             for &Link { node, weight } in &links {
                 ensure(node.index() < slots && node.index() != slot && weight > 0.0, "edges")?;
                 let (near, far) = (slot as u64, u64::from(node.0));
-                imbalance = imbalance.wrapping_add(near.wrapping_sub(far).wrapping_mul(near ^ far ^ u64::from(weight.to_bits())));
+                imbalance = imbalance.wrapping_add(
+                    near.wrapping_sub(far).wrapping_mul(near ^ far ^ u64::from(weight.to_bits())),
+                );
             }
             adjacency.push(Adjacency::from_links(links, strength));
         }
@@ -131,7 +140,10 @@ impl StoredGraph {
 impl StoredWindow {
     fn capture(window: &Window) -> Self {
         let store = |addition: &Addition| {
-            ((addition.time.billionths(), addition.sequence), store_weight(addition.ends, addition.weight))
+            (
+                (addition.time.billionths(), addition.sequence),
+                store_weight(addition.ends, addition.weight),
+            )
         };
         let mut late: Vec<&Addition> = window.late.iter().map(|late| &late.0).collect();
         late.sort_unstable();
@@ -151,11 +163,17 @@ impl StoredWindow {
     fn restore(self, window: &mut Window, slots: usize) -> Result<(), String> {
         let load = |((time, sequence), weight)| {
             let time = Time::from_billionths(time);
-            load_weight(weight, slots).map(|(ends, weight)| Addition { time, sequence, ends, weight })
+            load_weight(weight, slots).map(|(ends, weight)| Addition {
+                time,
+                sequence,
+                ends,
+                weight,
+            })
         };
         window.next_sequence = self.next_sequence;
         window.in_order = self.in_order.iter().map(load).collect::<Result<_, _>>()?;
-        window.late = self.late.iter().map(|late| load(late).map(Reverse)).collect::<Result<_, _>>()?;
+        window.late =
+            self.late.iter().map(|late| load(late).map(Reverse)).collect::<Result<_, _>>()?;
         for (sequence, weight) in self.credits.iter() {
             let (ends, weight) = load_weight(weight, slots)?;
             window.credits.entry(ends).or_default().push_back(Credit { sequence, weight });
