@@ -1,0 +1,161 @@
+// The alluvial diagram's geometry: where each column, band and flow lies.
+
+import { account, communityAt, frames } from "./model.js";
+
+/**
+ * @typedef {import("./model.js").Band} Band
+ * @typedef {{top: number, height: number}} Extent
+ * @typedef {Extent & {band: Band, size: number, leaving: Extent, arriving: Extent}} Bar
+ *   A band in one column. `arriving` and `leaving` are where its own body meets it on either side.
+ * @typedef {{from: Bar, to: Bar, nodes: number, start?: Extent, end?: Extent}} Flow
+ * @typedef {{x: number, bars: Map<Band, Bar>, flows: Flow[]}} PlacedColumn
+ * @typedef {{columns: PlacedColumn[], scale: number, half: number, otherShrunk: boolean}} Layout
+ *   `scale` is pixels for a node, and `half` is half the width of a band's flat part at a step.
+ * @typedef {{left: number, right: number, top: number, bottom: number}} Box
+ */
+
+const BAND_GAP = 7;
+
+/** The part of the height that is left free, so that bands can run straight. */
+const SLACK = 0.12;
+
+/** "Other" is shrunk to at most this part of all the rest. */
+const OTHER_SHARE = 0.25;
+
+/** A run of empty steps takes the room of this many. */
+const EMPTY_RUN = 2;
+
+const STRAIGHTENING_ROUNDS = 40;
+
+/** @type {(values: number[]) => number} */
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** @type {(extent: Extent) => number} */
+export const middle = ({ top, height }) => top + height / 2;
+
+/** @type {(box: Box) => Layout} */
+export function layOut(box) {
+  const xs = columnPlaces(box);
+  const columns = frames.map((_, frame) => ({ x: xs[frame], bars: barsOf(frame), flows: [] }));
+  columns.forEach((column, frame) => {
+    for (const [from, to, nodes] of account.columns[frame].flows) {
+      column.flows.push({ from: columns[frame - 1].bars.get(from), to: column.bars.get(to), nodes });
+    }
+  });
+  const { scale, otherShrunk, floor } = sizeBars(columns, box);
+  straighten(columns, box.top, floor);
+  columns.forEach((column, frame) => shareOut(column, columns[frame + 1]?.flows ?? []));
+  const half = xs.length === 1 ? 70 : Math.min(4, (box.right - box.left) / xs.length / 10);
+  return { columns, scale, half, otherShrunk };
+}
+
+/** Steps are evenly spaced, but a long silence is squeezed. */
+function columnPlaces({ left, right }) {
+  const empty = frames.map((frame) => frame.point.nodes === 0);
+  let total = 0;
+  const places = frames.map((_, frame) => {
+    if (frame === 0) return 0;
+    if (!empty[frame] || !empty[frame - 1]) return (total += 1);
+    const end = [...empty, false].indexOf(false, frame);
+    const gaps = end - empty.lastIndexOf(false, frame) - 2;
+    return (total += Math.min(1, EMPTY_RUN / gaps));
+  });
+  return places.map((place) => left + (right - left) * (total > 0 ? place / total : 0.5));
+}
+
+/** @type {(frame: number) => Map<Band, Bar>} */
+function barsOf(frame) {
+  const sizes = account.columns[frame].bands.map((id) => [id, communityAt(frame, id).size]);
+  const other = frames[frame].point.nodes - sum(sizes.map(([, size]) => size));
+  if (other > 0) sizes.push([null, other]);
+  return new Map(sizes.map(([band, size]) => [band, { band, size, top: 0, height: 0 }]));
+}
+
+/** @type {(column: PlacedColumn) => Bar[]} */
+const namedBars = (column) => [...column.bars.values()].filter((bar) => bar.band !== null);
+
+/** Gives each bar its height, and lays "other" along the bottom. */
+function sizeBars(columns, { top, bottom }) {
+  const most = (measure) => Math.max(...columns.map(measure));
+  const named = most((column) => sum(namedBars(column).map((bar) => bar.size)));
+  const other = most((column) => column.bars.get(null)?.size ?? 0);
+  const shown = Math.min(other, OTHER_SHARE * named);
+  const gaps = BAND_GAP * most((column) => column.bars.size);
+  const scale = ((bottom - top - gaps) * (1 - SLACK)) / (named + shown);
+  for (const bar of columns.flatMap((column) => [...column.bars.values()])) {
+    bar.height = Math.max(1, bar.size * scale * (bar.band === null ? shown / other : 1));
+    bar.top = bar.band === null ? bottom - bar.height : (top + bottom - bar.height) / 2;
+  }
+  const floor = other > 0 ? bottom - shown * scale - BAND_GAP : bottom;
+  return { scale, otherShrunk: shown < other, floor };
+}
+
+/** Draws each bar toward those that it exchanges nodes with, sweeping back and forth. */
+function straighten(columns, ceiling, floor) {
+  const pulls = new Map(columns.flatMap(namedBars).map((bar) => [bar, []]));
+  for (const { from, to, nodes } of columns.flatMap((column) => column.flows)) {
+    if (from.band === null || to.band === null) continue;
+    const weight = from.band === to.band ? from.size + to.size : nodes / 2;
+    pulls.get(from).push({ bar: to, weight });
+    pulls.get(to).push({ bar: from, weight });
+  }
+  const wish = (bar) => {
+    const all = [{ bar, weight: 0.1 }, ...pulls.get(bar)];
+    const weight = sum(all.map((pull) => pull.weight));
+    return { weight, centre: sum(all.map((pull) => pull.weight * middle(pull.bar))) / weight };
+  };
+  for (let round = 0; round < STRAIGHTENING_ROUNDS; round += 1) {
+    for (const bars of (round % 2 ? columns.toReversed() : columns).map(namedBars)) {
+      stack(bars, bars.map(wish), ceiling, floor);
+    }
+  }
+}
+
+/**
+ * Puts bars as near their wishes as their order allows. Bars that press on each other form a
+ * block, which settles at the mean of its wishes.
+ */
+function stack(bars, wishes, ceiling, floor) {
+  const blocks = [];
+  let packed = 0;
+  bars.forEach((bar, index) => {
+    const { weight, centre } = wishes[index];
+    bar.top = packed;
+    packed += bar.height + BAND_GAP;
+    const block = { bars: [bar], weight, shift: centre - middle(bar) };
+    while (blocks.length > 0 && blocks[blocks.length - 1].shift > block.shift) {
+      const above = blocks.pop();
+      block.shift += ((above.shift - block.shift) * above.weight) / (above.weight + block.weight);
+      block.weight += above.weight;
+      block.bars.unshift(...above.bars);
+    }
+    blocks.push(block);
+  });
+  for (const block of blocks) {
+    const shift = Math.max(ceiling, Math.min(block.shift, floor - packed + BAND_GAP));
+    for (const bar of block.bars) bar.top += shift;
+  }
+}
+
+/** Divides both sides of each bar among its flows. What they leave goes to its own body. */
+function shareOut(column, flowsOut) {
+  for (const bar of column.bars.values()) {
+    const moves = (flows, end) => flows.filter((flow) => flow[end] === bar && flow.from.band !== flow.to.band);
+    bar.arriving = divide(bar, moves(column.flows, "to"), "from", "end");
+    bar.leaving = divide(bar, moves(flowsOut, "from"), "to", "start");
+  }
+}
+
+/** Flows to bands above take the top of the bar, those to bands below the bottom. */
+function divide(bar, flows, farEnd, extent) {
+  const rank = (other) => (other.band === null ? Infinity : account.heights[other.band]);
+  const moving = sum(flows.map((flow) => flow.nodes));
+  const body = { nodes: Math.max(0, bar.size - moving), [farEnd]: bar };
+  const parts = [...flows, body].sort((first, second) => rank(first[farEnd]) - rank(second[farEnd]));
+  let { top } = bar;
+  for (const part of parts) {
+    part[extent] = { top, height: (bar.height * part.nodes) / (moving + body.nodes) };
+    top += part[extent].height;
+  }
+  return body[extent];
+}

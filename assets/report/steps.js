@@ -1,0 +1,47 @@
+// The step slider, and the timelines with their figures at the chosen step.
+
+import { byId, drawToFit, html } from "../shared/dom.js";
+import { counted, formatNumber, formatScore } from "../shared/format.js";
+import { drawTimeline } from "../shared/timeline.js";
+import { clock, framePlaces, when } from "./clock.js";
+import { account, frames, nearest } from "./model.js";
+import { choice, choose, watch } from "./selection.js";
+
+export function showSlider() {
+  const slider = byId("step");
+  const last = frames.length - 1;
+  slider.max = last;
+  slider.addEventListener("input", () => choose({ frame: slider.valueAsNumber }));
+  byId("earlier").addEventListener("click", () => choose({ frame: Math.max(0, choice.frame - 1) }));
+  byId("later").addEventListener("click", () => choose({ frame: Math.min(last, choice.frame + 1) }));
+  watch(() => [choice.frame], () => {
+    const { point } = frames[choice.frame];
+    const count = ` · step ${formatNumber(point.step)} of ${formatNumber(frames[last].point.step)}`;
+    slider.value = choice.frame;
+    slider.setAttribute("aria-valuetext", when(point) + count);
+    byId("step-label").replaceChildren(html("b", {}, [when(point)]), count);
+  });
+}
+
+export function showTimelines() {
+  const { points } = account;
+  const times = points.map(clock.place);
+  const steps = points.map((point) => point.step);
+  const corrected = (_, index) => points[index].corrections > (points[index - 1]?.corrections ?? 0);
+  const pick = (time) => choose({ frame: nearest(framePlaces, time) });
+  for (const tile of document.querySelectorAll("[data-figure]")) {
+    const figure = tile.getAttribute("data-figure");
+    const scored = figure === "modularity";
+    const values = points.map((point) => point[figure]);
+    const series = { times, values, pick, ticker: clock.ticker, marks: scored ? times.filter(corrected) : [] };
+    const draw = () => {
+      const { point } = frames[choice.frame];
+      tile.querySelector("output").value = (scored ? formatScore : formatNumber)(point[figure]);
+      drawTimeline(tile.querySelector(".timeline"), { ...series, current: nearest(steps, point.step) });
+    };
+    drawToFit(tile, draw);
+    watch(() => [choice.frame], draw);
+  }
+  const { corrections } = points[points.length - 1];
+  if (corrections > 0) byId("corrections").append(`steps with the ${counted(corrections, "adopted correction")}`);
+}

@@ -1,0 +1,173 @@
+//! Puts the account, the style and the script into one page of bounded size.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use askama::Template;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::census::MAX_LISTED;
+use super::chart::Chart;
+use super::lifecycle::{Happening, Life};
+use super::sketch::MAX_SKETCHED;
+use super::trails::{Trail, Trails};
+use super::{About, Frame, Point, Recorder, assets};
+use crate::{CommunityId, Config, Detector, Name};
+
+/// Nodes' paths take what the rest of the data leaves of this many bytes.
+const DATA_BUDGET: usize = 4_500_000;
+
+/// `assets/report/model.js` describes this from the reader's side.
+#[derive(Serialize)]
+struct Account<'a> {
+    dates: bool,
+    /// Milliseconds in one unit of time, where that is known.
+    unit: Option<f64>,
+    points: &'a [Point],
+    frames: &'a [Frame],
+    #[serde(flatten)]
+    chart: Chart,
+    lives: &'a BTreeMap<CommunityId, Life>,
+    events: Vec<&'a Happening>,
+}
+
+#[derive(Template)]
+#[template(path = "report/report.html")]
+struct Page<'a> {
+    about: &'a About<'a>,
+    version: &'static str,
+    settings: Vec<(String, String)>,
+    omissions: Vec<String>,
+    style: String,
+    script: String,
+    account: String,
+    paths: Paths,
+}
+
+pub(super) fn write(
+    recorder: &Recorder,
+    last: Point,
+    detector: &Detector,
+    about: &About,
+    out: &mut impl io::Write,
+) -> io::Result<()> {
+    let config = detector.config();
+    let account = Account {
+        dates: about.dates,
+        unit: (about.dates || has_timed_window(config))
+            .then(|| config.time_unit.nanoseconds() as f64 / 1e6),
+        points: &recorder.points,
+        frames: &recorder.frames,
+        chart: Chart::new(&recorder.frames, &recorder.trails),
+        lives: &recorder.lifecycle.lives,
+        events: recorder.lifecycle.happenings(),
+    };
+    let events_kept = account.events.len();
+    let account = embed(&account)?;
+    let paths = Paths::within(DATA_BUDGET.saturating_sub(account.len()), &recorder.trails)?;
+    let mut omissions = omissions(recorder, last, events_kept, &paths);
+    if config.overlap {
+        omissions.push("Each node is shown in its primary community only.".into());
+    }
+    let page = Page {
+        about,
+        version: env!("CARGO_PKG_VERSION"),
+        settings: settings(config, about)?,
+        omissions,
+        style: assets::report_style(),
+        script: assets::report_script(),
+        account,
+        paths,
+    };
+    page.write_into(out)
+}
+
+/// A window such as `1h` vouches for the unit of a log's times, which is otherwise a default.
+fn has_timed_window(config: &Config) -> bool {
+    config.window.is_some_and(|window| window.to_string().ends_with(char::is_alphabetic))
+}
+
+/// JSON that can stand in a script element: without a `<`, no name can end the element.
+fn embed(value: &impl Serialize) -> io::Result<String> {
+    Ok(serde_json::to_string(value)?.replace('<', "\\u003c"))
+}
+
+/// The nodes that can be searched for.
+struct Paths {
+    json: String,
+    kept: usize,
+    /// Whether those are all the nodes.
+    whole: bool,
+}
+
+impl Paths {
+    fn within(budget: usize, trails: &Trails) -> io::Result<Self> {
+        let (mut rows, mut spent, mut whole) = (Vec::new(), 0, trails.one_in == 1);
+        for (name, trail) in trails.by_prominence() {
+            let row = embed(&path_row(name, trail))?;
+            if spent + row.len() < budget {
+                spent += row.len() + 1;
+                rows.push(row);
+            } else {
+                whole = false;
+            }
+        }
+        Ok(Self { json: format!("[{}]", rows.join(",")), kept: rows.len(), whole })
+    }
+}
+
+/// `[name, followed since, step, community, step, community, ...]`
+fn path_row(name: &Name, trail: &Trail) -> Vec<Value> {
+    let turns = trail.turns.iter().flat_map(|turn| [json!(turn.0), json!(turn.1)]);
+    [json!(name), json!(trail.since.unwrap_or(0))].into_iter().chain(turns).collect()
+}
+
+fn omissions(recorder: &Recorder, last: Point, events_kept: usize, paths: &Paths) -> Vec<String> {
+    let Recorder { frames, points, trails, lifecycle, .. } = recorder;
+    let steps = last.step as usize;
+    let mut omissions = Vec::new();
+    let mut say = |applies: bool, sentence: String| omissions.extend(applies.then_some(sentence));
+    let (drawn, plotted) = (frames.len(), points.len());
+    say(drawn < steps, format!("The diagram shows {drawn} evenly spaced steps of {steps}."));
+    say(plotted < steps, format!("The timelines show {plotted} evenly spaced steps of {steps}."));
+    say(
+        frames.iter().any(|frame| frame.point.communities > MAX_LISTED),
+        format!("The map and the table hold the {MAX_LISTED} largest communities of each step."),
+    );
+    say(
+        frames.iter().any(|frame| frame.sketch.is_none()),
+        format!("The map leaves out the nodes of a step that has over {MAX_SKETCHED}."),
+    );
+    let (one_in, events) = (trails.one_in, lifecycle.total);
+    say(one_in > 1, format!("Flows are estimated from one node in {one_in}. Sizes are exact."));
+    say(
+        !paths.whole,
+        format!(
+            "Search knows {} nodes, the best connected of those that were followed. \
+             partitions.csv has them all.",
+            paths.kept
+        ),
+    );
+    say(
+        (events_kept as u64) < events,
+        format!(
+            "Of {events} lifecycle events, the {events_kept} that involve the most nodes are \
+             listed. changes.jsonl has them all."
+        ),
+    );
+    omissions
+}
+
+/// The detector's settings that are set, with only the running algorithm's options.
+fn settings(config: &Config, about: &About) -> io::Result<Vec<(String, String)>> {
+    let mut all = serde_json::to_value(config)?;
+    let options = all["options"].take()[config.algorithm.to_string().replace('-', "_")].take();
+    let named = [&all, &options].into_iter().filter_map(Value::as_object).flatten();
+    // The number of threads does not change the result, so it does not change the report.
+    let set = named.filter(|&(name, value)| !value.is_null() && name != "threads");
+    let shown = set.map(|(name, value)| {
+        (name.replace('_', " "), value.as_str().map_or_else(|| value.to_string(), String::from))
+    });
+    Ok(shown.chain(about.settings.iter().cloned()).collect())
+}
