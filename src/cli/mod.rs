@@ -1,5 +1,6 @@
 //! The command line: flags and glue.
 
+mod detector;
 mod evaluate;
 mod generate;
 mod input;
@@ -15,7 +16,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::output;
+use crate::{ConfigError, output};
 use settings::{Layers, keys_of};
 
 #[derive(Parser)]
@@ -78,7 +79,7 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     messages::print_error(&error);
-    let misuse = error.chain().any(|cause| cause.is::<Usage>());
+    let misuse = error.chain().any(|cause| cause.is::<Usage>() || cause.is::<ConfigError>());
     ExitCode::from(if misuse { 2 } else { 1 })
 }
 
@@ -101,7 +102,8 @@ fn run(Arguments { command, global }: Arguments) -> anyhow::Result<()> {
 
 /// The top-level keys of every command: one file may serve them all.
 fn known_keys() -> Vec<&'static str> {
-    let mut keys = [keys_of::<messages::Settings>(), keys_of::<serve::Settings>()].concat();
+    let mut keys =
+        [keys_of::<messages::Settings>(), keys_of::<serve::Settings>(), &detector::keys()].concat();
     keys.sort_unstable();
     keys.dedup();
     keys

@@ -31,15 +31,24 @@ enum Fields<'a> {
 }
 
 impl<'a> ChangeRecord<'a> {
-    pub(crate) fn new(graph: Option<&'a str>, batch: u64, time: Option<Time>, change: &'a Change) -> Self {
+    pub(crate) fn new(
+        graph: Option<&'a str>,
+        batch: u64,
+        time: Option<Time>,
+        change: &'a Change,
+    ) -> Self {
         let (kind, fields) = match *change {
             Change::Assigned { ref node, community, previous } => {
                 ("assigned", Fields::Assigned { node, community, previous })
             }
-            Change::Removed { ref node, previous } => ("removed", Fields::Removed { node, previous }),
+            Change::Removed { ref node, previous } => {
+                ("removed", Fields::Removed { node, previous })
+            }
             Change::Born { community, size } => ("born", Fields::Sized { community, size }),
             Change::Died { community, size } => ("died", Fields::Sized { community, size }),
-            Change::Merged { community, ref from } => ("merged", Fields::Merged { community, from }),
+            Change::Merged { community, ref from } => {
+                ("merged", Fields::Merged { community, from })
+            }
             Change::Split { community, ref into } => ("split", Fields::Split { community, into }),
         };
         Self { kind, graph, batch, time, fields }
@@ -51,5 +60,8 @@ pub(crate) fn change_records<'a>(
     changes: &'a Changes,
     graph: Option<&'a str>,
 ) -> impl Iterator<Item = ChangeRecord<'a>> {
-    changes.records.iter().map(move |change| ChangeRecord::new(graph, changes.batch, changes.time, change))
+    changes
+        .records
+        .iter()
+        .map(move |change| ChangeRecord::new(graph, changes.batch, changes.time, change))
 }

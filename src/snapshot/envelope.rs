@@ -29,7 +29,10 @@ pub(super) fn write(content: &impl Serialize, writer: impl Write) -> Result<(), 
     let mut writer = Summed { inner: writer, length: 0, checksum: crc32fast::Hasher::new() };
     writer.write_all(MAGIC)?;
     writer.write_all(&FORMAT.to_le_bytes())?;
-    let frame = FrameEncoder::with_frame_info(FrameInfo::new().block_size(BlockSize::Max256KB), &mut writer);
+    let frame = FrameEncoder::with_frame_info(
+        FrameInfo::new().block_size(BlockSize::Max256KB),
+        &mut writer,
+    );
     let mut body = BufWriter::with_capacity(BUFFER, frame);
     rmp_serde::encode::write_named(&mut body, content).map_err(|error| match error {
         rmp_serde::encode::Error::InvalidValueWrite(cause) => cause.into(),
@@ -46,10 +49,13 @@ pub(super) fn read<T: DeserializeOwned>(mut reader: impl Read) -> Result<T, Snap
     let mut bytes = Vec::new();
     reader.by_ref().take(MAGIC.len() as u64).read_to_end(&mut bytes)?;
     if !MAGIC.starts_with(&bytes) {
-        return Err(SnapshotError::Damaged("it does not begin as a labeltide snapshot does".to_owned()));
+        return Err(SnapshotError::Damaged(
+            "it does not begin as a labeltide snapshot does".to_owned(),
+        ));
     }
     reader.read_to_end(&mut bytes)?;
-    let (format, body) = unwrap(&bytes).map_err(|problem| SnapshotError::Damaged(problem.to_owned()))?;
+    let (format, body) =
+        unwrap(&bytes).map_err(|problem| SnapshotError::Damaged(problem.to_owned()))?;
     if format > FORMAT {
         return Err(SnapshotError::NewerFormat(format));
     }
@@ -68,7 +74,8 @@ fn unwrap(bytes: &[u8]) -> Result<(u32, &[u8]), &'static str> {
     if u32::from_le_bytes(*checksum) != crc32fast::hash(summed) {
         return Err("its checksum does not match");
     }
-    let (format, body) = measured.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or(CUT)?;
+    let (format, body) =
+        measured.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).ok_or(CUT)?;
     Ok((u32::from_le_bytes(*format), body))
 }
 

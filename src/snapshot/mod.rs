@@ -1,2 +1,93 @@
 //! The engine's state to bytes and back.
+//!
+//! [`Detector::save`] and [`Detector::restore`] write and read the format that `labeltide replay
+//! --state` and the daemon keep in their state directories.
+
+#[cfg(feature = "cli")]
+mod compatible;
+mod envelope;
+mod error;
+mod position;
+#[cfg(feature = "cli")]
+mod store;
 pub(crate) mod stored;
+mod stream;
+
+use std::io::{Read, Write};
+
+use serde::{Deserialize, Serialize};
+
+#[cfg(feature = "cli")]
+pub(crate) use compatible::check_compatible;
+pub use error::SnapshotError;
+pub(crate) use position::*;
+#[cfg(feature = "cli")]
+pub(crate) use store::Store;
+use stored::StoredDetector;
+
+use crate::engine::Detector;
+
+/// Engines, and how far into their source they have come.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Snapshot {
+    pub(crate) position: Position,
+    /// One with an empty name, or one for each graph of a daemon that keeps several.
+    pub(crate) detectors: Vec<(String, StoredDetector)>,
+}
+
+impl Snapshot {
+    /// The state of one detector.
+    pub(crate) fn of(detector: &Detector, position: Position) -> Self {
+        Self { position, detectors: vec![(String::new(), StoredDetector::capture(detector))] }
+    }
+
+    /// The detector of a snapshot that holds just one.
+    pub(crate) fn into_detector(self) -> Result<Detector, SnapshotError> {
+        let [(_, stored)] = <[_; 1]>::try_from(self.detectors).map_err(|all| {
+            SnapshotError::Incompatible(format!("it holds {} graphs, not one", all.len()))
+        })?;
+        stored.restore().map_err(SnapshotError::Damaged)
+    }
+
+    pub(crate) fn write(&self, writer: impl Write) -> Result<(), SnapshotError> {
+        envelope::write(self, writer)
+    }
+
+    pub(crate) fn read(reader: impl Read) -> Result<Self, SnapshotError> {
+        envelope::read(reader)
+    }
+}
+
+impl Detector {
+    /// Writes the whole state, compressed and with a checksum, in time linear in the graph.
+    ///
+    /// A restored detector goes on exactly as this one would have. To replace a file safely, write
+    /// a new one, sync it and rename it.
+    ///
+    /// ```
+    /// use labeltide::{Config, Detector, Event};
+    ///
+    /// let mut detector = Detector::new(Config::default())?;
+    /// detector.apply(&Event::add_edge("ada", "bo"))?;
+    /// let mut bytes = Vec::new();
+    /// detector.save(&mut bytes)?;
+    /// assert_eq!(Detector::restore(bytes.as_slice())?.membership(), detector.membership());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The writer failed.
+    pub fn save(&self, writer: impl Write) -> Result<(), SnapshotError> {
+        Snapshot::of(self, Position::None).write(writer)
+    }
+
+    /// Reads, to its end, what [`save`](Self::save) wrote. The configuration is part of it.
+    ///
+    /// # Errors
+    ///
+    /// The reader failed, the bytes are cut or changed, or a newer release wrote them.
+    pub fn restore(reader: impl Read) -> Result<Self, SnapshotError> {
+        Snapshot::read(reader)?.into_detector()
+    }
+}

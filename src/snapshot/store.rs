@@ -42,7 +42,9 @@ impl Store {
 
     /// As [`load`](Self::load), with the file's path, and without the lock. If every snapshot is
     /// damaged, that is an error: to start afresh would reuse community ids.
-    pub(crate) fn newest_in(directory: &Path) -> Result<Option<(PathBuf, Snapshot)>, SnapshotError> {
+    pub(crate) fn newest_in(
+        directory: &Path,
+    ) -> Result<Option<(PathBuf, Snapshot)>, SnapshotError> {
         let mut files = list(directory).map_err(at(directory))?;
         while let Some((_, path)) = files.pop() {
             match File::open(&path).map_err(SnapshotError::from).and_then(Snapshot::read) {
@@ -93,7 +95,8 @@ fn list(directory: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(directory)? {
         let path = entry?.path();
-        let stem = path.file_stem().filter(|_| path.extension().is_some_and(|ending| ending == EXTENSION));
+        let stem =
+            path.file_stem().filter(|_| path.extension().is_some_and(|ending| ending == EXTENSION));
         if let Some(number) = stem.and_then(|stem| stem.to_str()?.parse().ok()) {
             files.push((number, path));
         }
