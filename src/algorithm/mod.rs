@@ -3,12 +3,19 @@
 //! An algorithm has a batch form, a function from a `Frozen` graph to a `Cover`, and may have an
 //! incremental form, a `Rule`. To add one, write its module and name it in [`Algorithm`].
 
+pub mod copra;
 mod cover;
 mod label;
+pub mod labelrankt;
+pub mod lpa;
+pub mod lpanni;
+pub mod memlpa;
 mod queue;
 mod rule;
+pub mod slpa;
 mod tally;
 pub(crate) mod tide;
+mod voting;
 
 use std::fmt;
 use std::str::FromStr;
@@ -28,7 +35,20 @@ use crate::graph::Frozen;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
-pub struct Options {}
+pub struct Options {
+    /// The options of `lpa`.
+    pub lpa: lpa::Options,
+    /// The options of `labelrankt`.
+    pub labelrankt: labelrankt::Options,
+    /// The options of `memlpa`.
+    pub memlpa: memlpa::Options,
+    /// The options of `slpa`.
+    pub slpa: slpa::Options,
+    /// The options of `copra`.
+    pub copra: copra::Options,
+    /// The options of `lpanni`.
+    pub lpanni: lpanni::Options,
+}
 
 /// An option that is out of range, or that contradicts another.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,7 +74,12 @@ impl ConfigError {
 
 impl Options {
     pub(crate) fn validate(&self) -> Result<(), ConfigError> {
-        Ok(())
+        self.lpa.validate()?;
+        self.labelrankt.validate()?;
+        self.memlpa.validate()?;
+        self.slpa.validate()?;
+        self.copra.validate()?;
+        self.lpanni.validate()
     }
 }
 
@@ -98,6 +123,18 @@ algorithms! {
     /// Constrained label propagation with multilevel corrections and automatic resolution.
     #[default]
     Tide = "tide", tide::run, Some(tide::rule);
+    /// Label propagation, with the survey's ten building blocks as [options](lpa::Options).
+    Lpa = "lpa", lpa::run, Some(lpa::rule);
+    /// [LabelRankT](labelrankt): each node holds a distribution over labels.
+    LabelRankT = "labelrankt", labelrankt::run, Some(labelrankt::rule);
+    /// [MemLPA](memlpa): each node remembers the votes of earlier rounds.
+    MemLpa = "memlpa", memlpa::run, Some(memlpa::rule);
+    /// [SLPA](slpa): overlapping communities from speakers and listeners.
+    Slpa = "slpa", slpa::run, Some(slpa::rule);
+    /// [COPRA](copra): overlapping communities from belonging coefficients.
+    Copra = "copra", copra::run, Some(copra::rule);
+    /// [LPANNI](lpanni): overlapping communities, guided by importance and similarity.
+    Lpanni = "lpanni", lpanni::run, Some(lpanni::rule);
 }
 
 impl Algorithm {

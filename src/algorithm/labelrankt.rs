@@ -1,0 +1,222 @@
+//! LabelRank and its incremental form LabelRankT (Xie and Szymanski; Xie, Chen and Szymanski, 2013).
+//!
+//! Each node holds a distribution over labels. In synchronous rounds, a node that disagrees with too
+//! many neighbours takes the mean of their distributions and its own, sharpens it and cuts off its
+//! tail. When an edge changes, its ends start afresh. With direction, a node hears only the arcs
+//! that come in.
+//!
+//! Departures from the papers:
+//!
+//! - A node's self loop weighs as much as its heaviest incoming edge, which is 1 without weights.
+//!   With a fixed 1, two nodes joined by a heavier edge never agree.
+//! - The cutoff always leaves the tied maxima, so no node is left without a label.
+//! - A distribution holds at most 64 labels, which bounds the first round on hubs.
+//! - An end that takes another label lets its neighbours reconsider, without starting them afresh.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::voting::{
+    Decision, Follower, Live, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes, check_range,
+    check_rounds, cover, mix, reaches,
+};
+use super::{Belonging, ConfigError, Context, Cover, Label, Rule, Setup};
+use crate::graph::{Frozen, Graph, Neighbourhood, NodeId, slot_mut};
+
+/// A run stops when one number of active nodes has come up this often.
+const REPEATS: usize = 5;
+
+/// The options of `labelrankt`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// The power that sharpens a distribution, from 1 to 16. Default 2.
+    pub inflation: f64,
+    /// Labels with a smaller share are dropped, from 0 to 1. Default 0.1.
+    pub cutoff: f64,
+    /// A node rests while this share of its neighbourhood agrees with it, from 0 to 1. Default 0.6.
+    pub q: f64,
+    /// The most rounds in a run, or in a batch of events. Default 100.
+    pub max_rounds: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { inflation: 2.0, cutoff: 0.1, q: 0.6, max_rounds: MAX_ROUNDS }
+    }
+}
+
+impl Options {
+    pub(super) fn validate(&self) -> Result<(), ConfigError> {
+        check_range("labelrankt.inflation", self.inflation, 1.0..=16.0)?;
+        check_range("labelrankt.cutoff", self.cutoff, 0.0..=1.0)?;
+        check_range("labelrankt.q", self.q, 0.0..=1.0)?;
+        check_rounds("labelrankt.max_rounds", self.max_rounds)
+    }
+}
+
+pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
+    let mut rank = LabelRank::new(setup, false);
+    let start =
+        |votes: &mut Votes, node| rank.start(graph, NodeId::new(node), votes, |node| Label(node.0));
+    let scores = (0..graph.node_count()).into_par_iter().map_init(Votes::default, start).collect();
+    let mut sweeps = Sweeps::from_scores(graph, setup.seed, scores);
+    for rounds in 1.. {
+        let active = sweeps.round(&rank, Pace::Together).updated;
+        if rank.is_over(rounds, active) {
+            break;
+        }
+    }
+    cover(graph, sweeps.shares(rank.threshold()))
+}
+
+pub(super) fn rule(setup: &Setup) -> Box<dyn Rule> {
+    Follower::boxed(LabelRank::new(setup, true))
+}
+
+struct LabelRank {
+    options: Options,
+    /// Every node breaks ties in one order, so equal distributions make one community.
+    salt: u64,
+    is_live: bool,
+    /// The label that stands for each live node when it or a neighbour starts afresh. Saved as a term.
+    homes: Vec<Option<Label>>,
+    /// The number of active nodes in each round so far.
+    active: Vec<usize>,
+}
+
+impl LabelRank {
+    fn new(setup: &Setup, is_live: bool) -> Self {
+        let (options, salt) = (setup.options.labelrankt, mix(setup.seed));
+        Self { options, salt, is_live, homes: Vec::new(), active: Vec::new() }
+    }
+
+    /// The distribution that a node starts with: over its neighbourhood, by weight.
+    fn start(
+        &self,
+        graph: &impl Neighbourhood,
+        node: NodeId,
+        votes: &mut Votes,
+        home: impl Fn(NodeId) -> Label,
+    ) -> Scores {
+        votes.start(graph.degree(node));
+        hear(graph, node, |speaker, weight| votes.add(home(speaker), weight));
+        votes.shares(votes.winner(Label::NONE, self.salt), self.salt)
+    }
+
+    /// The conditional update: whether too few in the neighbourhood have all the node's best labels
+    /// among theirs.
+    fn is_active(&self, view: &View<'_, impl Neighbourhood>, node: NodeId) -> bool {
+        let own = maxima(&view.scores[node]);
+        let (mut heard, mut agreeing) = (0.0, 0.0);
+        hear(view.graph, node, |speaker, _| {
+            heard += 1.0;
+            agreeing += f64::from(u8::from(is_within(own, maxima(&view.scores[speaker]))));
+        });
+        !reaches(agreeing, self.options.q * heard)
+    }
+}
+
+/// Visits the nodes that `node` hears, itself last, with the weight of each.
+#[inline]
+fn hear(graph: &impl Neighbourhood, node: NodeId, mut visit: impl FnMut(NodeId, f64)) {
+    let mut heaviest = 0.0_f32;
+    for (position, link) in graph.links(node).iter().enumerate() {
+        let weight = graph.incoming(node, position);
+        if weight > 0.0 {
+            heaviest = heaviest.max(weight);
+            visit(link.node, f64::from(weight));
+        }
+    }
+    visit(node, if heaviest > 0.0 { f64::from(heaviest) } else { 1.0 });
+}
+
+/// The labels that are tied for the largest share.
+#[inline]
+fn maxima(scores: &[Belonging]) -> &[Belonging] {
+    let is_tied = |held: &&Belonging| reaches(f64::from(held.1), f64::from(scores[0].1));
+    &scores[..scores.iter().take_while(is_tied).count()]
+}
+
+#[inline]
+fn is_within(inner: &[Belonging], outer: &[Belonging]) -> bool {
+    inner.len() <= outer.len()
+        && inner.iter().all(|held| outer.iter().any(|other| other.0 == held.0))
+}
+
+impl Voter for LabelRank {
+    fn vote(
+        &self,
+        view: &View<'_, impl Neighbourhood>,
+        node: NodeId,
+        votes: &mut Votes,
+        _salt: u64,
+    ) -> Option<Decision> {
+        let is_fresh = self.is_live && view.round == 0;
+        votes.start(view.graph.degree(node));
+        if !is_fresh && !self.is_active(view, node) {
+            return None;
+        }
+        hear(view.graph, node, |speaker, weight| votes.add_scores(&view.scores[speaker], weight));
+        let (best, inflation) = (votes.best(), self.options.inflation);
+        if inflation == 2.0 {
+            votes.map(|sum| sum * sum);
+        } else {
+            votes.map(|sum| (sum / best).powf(inflation));
+        }
+        votes.normalise();
+        votes.cut(self.options.cutoff.max(1e-9));
+        let scores = votes.shares(votes.winner(Label::NONE, self.salt), self.salt);
+        let (before, after) = (maxima(&view.scores[node]), maxima(&scores));
+        let is_reordered = before.len() != after.len() || !is_within(before, after);
+        let audible = scores[0].0 != view.primary[node] || (is_reordered && !is_fresh);
+        Some(Decision { scores, restless: true, audible })
+    }
+}
+
+impl Live for LabelRank {
+    fn is_over(&mut self, rounds: usize, active: usize) -> bool {
+        self.active.truncate(rounds - 1);
+        self.active.push(active);
+        let repeats = self.active.iter().filter(|&&earlier| earlier == active).count();
+        active == 0 || repeats >= REPEATS || rounds >= self.options.max_rounds
+    }
+
+    fn threshold(&self) -> f64 {
+        self.options.cutoff
+    }
+
+    fn is_synchronous(&self, _round: usize) -> bool {
+        true
+    }
+
+    fn refresh(&mut self, context: &mut Context<'_>, node: NodeId) {
+        slot_mut(&mut self.homes, node).get_or_insert_with(|| context.labels.fresh());
+    }
+
+    fn begin(
+        &mut self,
+        graph: &Graph,
+        ends: &mut [NodeId],
+        scores: &mut [Scores],
+        votes: &mut Votes,
+    ) {
+        for &node in &*ends {
+            let home = |node: NodeId| self.homes[node].unwrap_or(Label(node.0));
+            scores[node] = self.start(graph, node, votes, home);
+        }
+    }
+
+    fn forget(&mut self, node: NodeId) {
+        *slot_mut(&mut self.homes, node) = None;
+    }
+
+    fn save(&self, node: NodeId, terms: &mut Vec<f64>) {
+        terms.extend(self.homes[node].map(|home| f64::from(home.0)));
+    }
+
+    fn load(&mut self, node: NodeId, terms: &[f64]) {
+        *slot_mut(&mut self.homes, node) = terms.first().map(|&home| Label(home as u32));
+    }
+}

@@ -1,0 +1,98 @@
+//! The batch run with default options, which is the fastest way to partition a graph here.
+//!
+//! It makes the same vote as the other variants, on bare labels and a dense tally. Two things save
+//! most of the work. A node whose own label has half its weight cannot move, and finding that needs
+//! no tally. And while many nodes move, all stay awake, which is cheaper than waking their neighbours.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::algorithm::voting::{mix, priority, random_waves, reaches};
+use crate::algorithm::{Label, Tally};
+use crate::graph::{Frozen, Neighbourhood, NodeId};
+
+/// The nodes that a thread takes at a time.
+const CHUNK: usize = 256;
+
+/// All stay awake while more than one node in this many moves.
+const BUSY: usize = 8;
+
+pub(super) fn run(graph: &Frozen, seed: u64, max_rounds: usize) -> Vec<Label> {
+    let mut labels: Vec<_> = graph.nodes().map(|node| Label(node.0)).collect();
+    let tallies: Vec<Mutex<Tally>> =
+        (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+    let mut awake: Vec<_> = graph.nodes().collect();
+    let mut moved = Vec::new();
+    for round in 0..max_rounds {
+        let salt = mix(mix(seed) ^ round as u64);
+        let mostly_settled = round > 1;
+        random_waves(awake, salt, |wave| {
+            let decide = |nodes: &[NodeId]| {
+                let tally = &tallies[rayon::current_thread_index().unwrap_or(0)];
+                let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
+                tally.grow(labels.len());
+                let movable = nodes
+                    .iter()
+                    .filter(|&&node| !(mostly_settled && is_settled(graph, &labels, node)));
+                let choices =
+                    movable.map(|&node| (node, majority(graph, &labels, node, &mut tally, salt)));
+                choices.filter(|&(node, label)| label != labels[node]).collect::<Vec<_>>()
+            };
+            let moves = match wave {
+                [_] => vec![decide(wave)],
+                _ => wave.par_chunks(CHUNK).map(decide).collect(),
+            };
+            for (node, label) in moves.into_iter().flatten() {
+                labels[node] = label;
+                moved.push(node);
+            }
+        });
+        if moved.is_empty() {
+            break;
+        }
+        awake = disturbed(graph, &labels, &moved);
+        moved.clear();
+    }
+    labels
+}
+
+/// Whether the node's label has at least half of its weight.
+#[inline]
+fn is_settled(graph: &Frozen, labels: &[Label], node: NodeId) -> bool {
+    let own = labels[node];
+    let signed = graph.links(node).iter().map(|link| {
+        let sign = u32::from(labels[link.node] != own) << 31;
+        f64::from(f32::from_bits(link.weight.to_bits() | sign))
+    });
+    signed.sum::<f64>() >= 0.0
+}
+
+/// The label with the most weight around the node: its own on a tie, else a random one.
+#[inline]
+fn majority(graph: &Frozen, labels: &[Label], node: NodeId, tally: &mut Tally, salt: u64) -> Label {
+    tally.add_links(graph.links(node), |neighbour| labels[neighbour]);
+    let (own, salt) = (labels[node], mix(salt ^ u64::from(node.0)));
+    let own_weight = tally.weight(own);
+    // Weight and priority share one key, so the best is found without a branch.
+    let mut best = (0, own);
+    for (label, weight) in tally.drain() {
+        let key = (weight.to_bits() & !0xFFFF_FFFF) | (priority(label, salt) >> 32);
+        best = std::hint::select_unpredictable(key > best.0, (key, label), best);
+    }
+    if reaches(own_weight, f64::from_bits(best.0 & !0xFFFF_FFFF)) { own } else { best.1 }
+}
+
+/// The nodes that these moves may move in turn, in order.
+fn disturbed(graph: &Frozen, labels: &[Label], moved: &[NodeId]) -> Vec<NodeId> {
+    if moved.len() * BUSY > labels.len() {
+        return graph.nodes().collect();
+    }
+    let mut is_awake = vec![false; labels.len()];
+    for &node in moved {
+        for link in graph.links(node) {
+            is_awake[link.node] |= labels[link.node] != labels[node];
+        }
+    }
+    graph.nodes().filter(|&node| is_awake[node]).collect()
+}
