@@ -8,11 +8,11 @@ use hashbrown::HashSet;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
-use super::network::Network;
+use super::growth::grow;
+use super::network::{Edit, Network};
 use super::power_law::{PowerLaw, Sizes, round_at_random};
 use super::settings::{Checked, MAX_NODES, limit_edges, require, settings, within};
 use super::{GenerateError, Planted, Random, Step, Stream};
-use crate::event::Event;
 use crate::membership::CommunityId;
 
 settings! {
@@ -150,7 +150,7 @@ impl Evolution {
         self.time += 1;
         let plan = if time == 0 { self.found() } else { self.plan() };
         self.network.settle();
-        let events = self.carry_out(&plan).into_iter().map(|event| event.at(time)).collect();
+        let events = self.carry_out(&plan).into_iter().map(|edit| edit.event().at(time)).collect();
         Some(Step { time, events, planted: plan.planted, truth: self.network.truth() })
     }
 
@@ -256,7 +256,7 @@ impl Evolution {
         }
     }
 
-    fn carry_out(&mut self, plan: &Plan) -> Vec<Event> {
+    fn carry_out(&mut self, plan: &Plan) -> Vec<Edit> {
         let Self { settings, random, network, .. } = self;
         let mut tasks: Vec<Task> = plan.leaving.iter().map(|&node| Task::Remove(node)).collect();
         for (number, tie) in network.ties.iter().enumerate() {
@@ -268,14 +268,19 @@ impl Evolution {
             }
         }
         tasks.shuffle(random);
-        let mut events = Vec::new();
+        let mut edits = Vec::new();
         for task in tasks {
             match task {
-                Task::Redraw(tie) => network.redraw(tie, random, &mut events),
-                Task::Remove(node) => network.remove_node(node, &mut events),
+                Task::Redraw(tie) => network.redraw(tie, random, &mut edits),
+                Task::Remove(node) => network.remove_node(node, &mut edits),
             }
         }
         network.sweep();
-        events
+        let newborn = plan.planted.iter().filter_map(|planted| match planted {
+            Planted::Born { community } => Some(&network.communities[community][..]),
+            _ => None,
+        });
+        grow(&mut edits, newborn);
+        edits
     }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::power_law::{PowerLaw, Sizes, round_at_random};
 use super::settings::{Checked, MAX_NODES, limit_edges, require, settings, within};
 use super::wiring::wire;
-use super::{Benchmark, Edge, GenerateError, Random, ordered};
+use super::{Benchmark, Edge, GenerateError, Random};
 
 /// The share of the planned edges, inside communities or between them, that may find no place.
 const MAX_LOSS: f64 = 0.1;
@@ -65,22 +65,28 @@ impl Lfr {
         let law =
             PowerLaw::of_degrees(self.mean_degree, self.max_degree as f64, self.degree_exponent)?;
         let random = &mut Random::seed_from_u64(self.seed);
-        let (seats, outer_ends) = self.plan(law, random);
-        let inner_ends = seats.iter().map(|seat| seat.degree).sum();
+        let (seats, mut outer_ends) = self.plan(law, random);
+        let inner_ends: usize = seats.iter().map(|seat| seat.degree).sum();
         let communities = place(seats, &self.sizes().draw(random), random)?;
 
         let too_small = "leaves communities too small for their nodes' edges; raise the sizes or lower the degrees";
         let room = communities.iter().flatten().map(|seat| seat.degree).sum();
         require(mostly(room, inner_ends), "min_size", too_small)?;
-        let mut edges = self.wire_inside(&communities, random);
+        let roster = Roster::new(self, &communities);
+        let mut edges = wire_inside(&communities, &roster, random);
         require(mostly(2 * edges.len() + communities.len(), inner_ends), "min_size", too_small)?;
 
-        let mut seats: Vec<(u32, usize)> = (communities.iter().enumerate())
-            .flat_map(|(community, seats)| seats.iter().map(move |seat| (seat.node, community)))
-            .collect();
-        seats.sort_unstable();
-        edges.extend(self.wire_between(outer_ends, &seats, random)?);
-        Ok(Benchmark::shuffled(self.nodes, edges, seats.into_iter(), random))
+        // Losing as much outside as inside keeps the mixing true.
+        let loss = (inner_ends - 2 * edges.len()) as f64 / inner_ends.max(1) as f64;
+        outer_ends.retain(|_| !random.random_bool(loss));
+        let planned = outer_ends.len();
+        let between =
+            wire(outer_ends, |one, other| roster.first_shared(one, other).is_none(), random);
+        let problem =
+            "asks for more edges between communities than fit; lower it or the largest size";
+        require(mostly(2 * between.len() + 1, planned), "mixing", problem)?;
+        edges.extend(between);
+        Ok(Benchmark::shuffled(self.nodes, edges, roster.seats.into_iter(), random))
     }
 
     fn validate(&self) -> Checked {
@@ -132,40 +138,42 @@ impl Lfr {
         }
         (seats, outer_ends)
     }
+}
 
-    fn wire_inside(&self, communities: &[Vec<Seat>], random: &mut Random) -> Vec<Edge> {
-        let seeds: Vec<u64> = communities.iter().map(|_| random.random()).collect();
-        let wired = communities.par_iter().zip(seeds).flat_map_iter(|(seats, seed)| {
-            let ends = seats.iter().flat_map(|seat| repeat_n(seat.node, seat.degree)).collect();
-            wire(ends, |_, _| true, &mut Random::seed_from_u64(seed))
-        });
-        let mut edges: Vec<Edge> = wired.map(ordered).collect();
-        if self.overlapping_nodes > 0 {
-            // Two nodes may have been joined in each of two communities.
-            edges.par_sort_unstable();
-            edges.dedup();
-        }
-        edges
+/// Each node's communities.
+struct Roster<'a> {
+    settings: &'a Lfr,
+    /// Nodes with their communities, sorted.
+    seats: Vec<(u32, usize)>,
+}
+
+impl<'a> Roster<'a> {
+    fn new(settings: &'a Lfr, communities: &[Vec<Seat>]) -> Self {
+        let mut seats: Vec<(u32, usize)> = (communities.iter().enumerate())
+            .flat_map(|(community, seats)| seats.iter().map(move |seat| (seat.node, community)))
+            .collect();
+        seats.sort_unstable();
+        Self { settings, seats }
     }
 
-    fn wire_between(
-        &self,
-        ends: Vec<u32>,
-        seats: &[(u32, usize)],
-        random: &mut Random,
-    ) -> Result<Vec<Edge>, GenerateError> {
+    fn first_shared(&self, one: u32, other: u32) -> Option<usize> {
         let held = |node: u32| {
-            let seats = &seats[self.first_seat(node as usize)..self.first_seat(node as usize + 1)];
-            seats.iter().map(|(_, community)| community)
+            let [start, end] = [node, node + 1].map(|it| self.settings.first_seat(it as usize));
+            self.seats[start..end].iter().map(|&(_, community)| community)
         };
-        let planned = ends.len();
-        let edges =
-            wire(ends, |one, other| held(one).all(|ours| held(other).all(|it| it != ours)), random);
-        let problem =
-            "asks for more edges between communities than fit; lower it or the largest size";
-        require(mostly(2 * edges.len() + 1, planned), "mixing", problem)?;
-        Ok(edges)
+        held(one).find(|&ours| held(other).any(|theirs| theirs == ours))
     }
+}
+
+/// Two nodes that share several communities may be joined only in the first, so no edge repeats.
+fn wire_inside(communities: &[Vec<Seat>], roster: &Roster<'_>, random: &mut Random) -> Vec<Edge> {
+    let seeds: Vec<u64> = communities.iter().map(|_| random.random()).collect();
+    let wired = communities.par_iter().enumerate().flat_map_iter(|(community, seats)| {
+        let ends = seats.iter().flat_map(|seat| repeat_n(seat.node, seat.degree)).collect();
+        let allowed = |one, other| roster.first_shared(one, other) == Some(community);
+        wire(ends, allowed, &mut Random::seed_from_u64(seeds[community]))
+    });
+    wired.collect()
 }
 
 /// Whether enough of the planned ends of edges found a place.

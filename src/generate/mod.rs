@@ -15,6 +15,7 @@
 mod caveman;
 mod dynamic;
 mod girvan_newman;
+mod growth;
 mod lfr;
 mod network;
 mod power_law;

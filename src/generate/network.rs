@@ -21,6 +21,24 @@ pub(super) struct Tie {
     pub(super) is_inner: bool,
 }
 
+/// An event before its nodes get their names.
+#[derive(Clone, Copy)]
+pub(super) enum Edit {
+    Add(Edge),
+    Remove(Edge),
+    Leave(u32),
+}
+
+impl Edit {
+    pub(super) fn event(self) -> Event {
+        match self {
+            Self::Add((source, target)) => Event::add_edge(source, target),
+            Self::Remove((source, target)) => Event::remove_edge(source, target),
+            Self::Leave(node) => Event::remove_node(node),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Network {
     pub(super) communities: BTreeMap<CommunityId, Vec<u32>>,
@@ -64,16 +82,16 @@ impl Network {
     }
 
     /// Gives a tie a new end, and notes the removal and the addition.
-    pub(super) fn redraw(&mut self, tie: usize, random: &mut Random, events: &mut Vec<Event>) {
+    pub(super) fn redraw(&mut self, tie: usize, random: &mut Random, edits: &mut Vec<Edit>) {
         let Tie { owner, target, is_inner } = self.ties[tie];
         if let Some(target) = target {
             self.present.remove(&ordered((owner, target)));
             if !self.gone[target as usize] {
-                events.push(Event::remove_edge(owner, target));
+                edits.push(Edit::Remove((owner, target)));
             }
         }
         self.ties[tie].target = self.draw(owner, is_inner, random);
-        events.extend(self.ties[tie].target.map(|target| Event::add_edge(owner, target)));
+        edits.extend(self.ties[tie].target.map(|target| Edit::Add((owner, target))));
     }
 
     fn draw(&mut self, owner: u32, is_inner: bool, random: &mut Random) -> Option<u32> {
@@ -86,9 +104,9 @@ impl Network {
         })
     }
 
-    pub(super) fn remove_node(&mut self, node: u32, events: &mut Vec<Event>) {
+    pub(super) fn remove_node(&mut self, node: u32, edits: &mut Vec<Edit>) {
         self.gone[node as usize] = true;
-        events.push(Event::remove_node(node));
+        edits.push(Edit::Leave(node));
     }
 
     /// Drops the ties of the nodes that were removed.
