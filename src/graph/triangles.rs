@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
-use crate::graph::{Frozen, Neighbourhood, NodeId};
+use super::{Frozen, Neighbourhood, NodeId};
 
 /// For each link, the number of neighbours that its two ends share.
 pub(crate) struct SharedNeighbours {

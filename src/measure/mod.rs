@@ -26,8 +26,6 @@ mod grouping;
 mod omega;
 mod overlap;
 mod topology;
-#[path = "../graph/triangles.rs"]
-pub(crate) mod triangles;
 
 pub use agreement::{adjusted_rand, nmi, nvi};
 pub use fit::{

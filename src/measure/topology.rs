@@ -4,8 +4,7 @@ use rayon::prelude::*;
 
 use super::grouping::Grouping;
 use super::ratio;
-use super::triangles::SharedNeighbours;
-use crate::graph::{Frozen, Link, Neighbourhood, NodeId, StaticGraph};
+use crate::graph::{Frozen, Link, Neighbourhood, NodeId, SharedNeighbours, StaticGraph};
 use crate::membership::{CommunityId, Membership};
 
 /// Distances are measured from at most this many nodes of a community, which keeps the time linear.
