@@ -1,1 +1,158 @@
-//! The flags that say how to read a log.
+//! The flags that say how to read a log, and `labeltide events`, which shows what they make of one.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use serde::de::value::StrDeserializer;
+
+use super::settings::Layers;
+use crate::event::TimeUnit;
+use crate::ingest::record::Wire;
+use crate::ingest::settings::{
+    Columns, Decimal, Delimiter, InputFormat, Negative, TextEncoding, TimeFormat,
+};
+use crate::ingest::{Log, Settings};
+use crate::output;
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Reading the log")]
+pub(super) struct InputArgs {
+    /// A table's columns in order, from source, target, weight, time, op and _ (which skips one)
+    #[arg(long, value_name = "LIST")]
+    columns: Option<Columns>,
+    /// The header name, key or column number of an edge's source
+    #[arg(long, value_name = "NAME")]
+    source_column: Option<String>,
+    /// The same for its target
+    #[arg(long, value_name = "NAME")]
+    target_column: Option<String>,
+    /// The same for its weight, or none
+    #[arg(long, value_name = "NAME")]
+    weight_column: Option<String>,
+    /// The same for its time, or none
+    #[arg(long, value_name = "NAME")]
+    time_column: Option<String>,
+    /// The same for the op, or none
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    op_column: Option<String>,
+    /// The same for the node of add_node and remove_node
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    node_column: Option<String>,
+    /// What the times count: s, ms, us, ns, days or years [default: by their size]
+    #[arg(long, value_name = "UNIT", value_parser = parse_unit)]
+    time_unit: Option<TimeUnit>,
+    /// How dates are written: day-first, month-first, or a pattern such as "%d/%m/%Y %H:%M"
+    #[arg(long, value_name = "FORMAT")]
+    time_format: Option<TimeFormat>,
+    /// What to do with a negative weight [default: refuse]
+    #[arg(long, value_name = "ACTION")]
+    negative: Option<Negative>,
+    /// Count every record as a weight of 1
+    #[arg(long)]
+    unweighted: bool,
+    /// Go on after a bad record, and count it
+    #[arg(long)]
+    skip_bad: bool,
+    /// The log's format [default: by its content]
+    #[arg(long, value_name = "FORMAT", hide_short_help = true)]
+    input_format: Option<InputFormat>,
+    /// The file to read in a zip archive that has several
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    member: Option<String>,
+    /// The text's encoding, such as latin2 or shift_jis [default: UTF-8, UTF-16 or Windows-1252]
+    #[arg(long, value_name = "NAME", hide_short_help = true)]
+    encoding: Option<TextEncoding>,
+    /// What parts a table's cells: comma, semicolon, tab, pipe, space or one character
+    #[arg(long, value_name = "MARK", hide_short_help = true)]
+    delimiter: Option<Delimiter>,
+    /// The decimal mark of weights and times
+    #[arg(long, value_name = "MARK", hide_short_help = true)]
+    decimal: Option<Decimal>,
+    /// The table has a header, whatever its names
+    #[arg(long, hide_short_help = true, conflicts_with = "no_header")]
+    header: bool,
+    /// The table has no header and no title
+    #[arg(long, hide_short_help = true)]
+    no_header: bool,
+    /// Lines that start with # or % are rows too
+    #[arg(long, hide_short_help = true)]
+    no_comments: bool,
+    /// Refuse a log with more edge records than this [default: 2000000000 for a file]
+    #[arg(long, value_name = "N", hide_short_help = true)]
+    max_edges: Option<u64>,
+    /// Sort this many MiB of events in memory, and more than that on disk [default: 64]
+    #[arg(long, value_name = "MIB", hide_short_help = true)]
+    sort_memory: Option<u32>,
+}
+
+fn parse_unit(text: &str) -> Result<TimeUnit, serde::de::value::Error> {
+    TimeUnit::deserialize(StrDeserializer::new(text))
+}
+
+impl InputArgs {
+    /// Lays the flags over the other layers.
+    pub(super) fn resolve(&self, layers: &Layers) -> anyhow::Result<Settings> {
+        let (flags, below) = (self.clone(), layers.read::<Settings>()?);
+        let picks = [&flags.source_column, &flags.target_column];
+        let columns_below = below.columns.filter(|_| picks.iter().all(|pick| pick.is_none()));
+        Ok(Settings {
+            columns: flags.columns.or(columns_below),
+            source_column: flags.source_column.or(below.source_column),
+            target_column: flags.target_column.or(below.target_column),
+            weight_column: flags.weight_column.or(below.weight_column),
+            time_column: flags.time_column.or(below.time_column),
+            op_column: flags.op_column.or(below.op_column),
+            node_column: flags.node_column.or(below.node_column),
+            graph_column: below.graph_column,
+            input_format: flags.input_format.or(below.input_format),
+            member: flags.member.or(below.member),
+            encoding: flags.encoding.or(below.encoding),
+            delimiter: flags.delimiter.or(below.delimiter),
+            decimal: flags.decimal.or(below.decimal),
+            header: (flags.header || flags.no_header).then_some(flags.header).or(below.header),
+            comments: flags.no_comments.then_some(false).or(below.comments),
+            time_unit: flags.time_unit.or(below.time_unit),
+            time_format: flags.time_format.or(below.time_format),
+            negative: flags.negative.unwrap_or(below.negative),
+            unweighted: flags.unweighted || below.unweighted,
+            skip_bad: flags.skip_bad || below.skip_bad,
+            max_edges: flags.max_edges.or(below.max_edges),
+            sort_memory: flags.sort_memory.or(below.sort_memory),
+            expects_time: false,
+        })
+    }
+}
+
+#[derive(clap::Args)]
+#[command(
+    about = "Print a log as it is understood, one JSON event a line",
+    long_about = "Print a log as it is understood, one JSON event a line, in time order.\n\n\
+        Example:\n  labeltide events messages.csv.gz | head"
+)]
+pub(super) struct Args {
+    /// The log, or - for standard input
+    file: PathBuf,
+    /// Print only the number of events
+    #[arg(long)]
+    count: bool,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub(super) fn run(args: Args, layers: &Layers) -> anyhow::Result<()> {
+    let mut log = Log::open(&args.file, &args.input.resolve(layers)?)?;
+    let mut stdout = output::stdout();
+    if args.count {
+        while log.next_chunk()?.is_some() {}
+        writeln!(stdout, "{}", log.counts().events)?;
+    }
+    while let Some((events, graphs)) = log.next_keyed()? {
+        for (event, graph) in events.iter().zip(graphs) {
+            serde_json::to_writer(&mut stdout, &Wire { event, graph: graph.as_deref() })?;
+            stdout.write_all(b"\n")?;
+        }
+        stdout.flush()?;
+    }
+    Ok(stdout.flush()?)
+}

@@ -1,0 +1,151 @@
+//! A window of decoded text that moves over a log.
+
+use std::io::BufRead;
+use std::time::Duration;
+
+use memchr::{memchr2, memchr2_iter, memrchr2};
+
+use super::Feed;
+use super::encoding::Decoder;
+use crate::ingest::Settings;
+use crate::ingest::error::{Fault, Flow, Notes, Place};
+use crate::ingest::limits;
+
+/// The longest character in UTF-8, and enough bytes to tell UTF-16 by.
+const CHARACTER_BYTES: usize = 4;
+
+pub(in crate::ingest) struct Text {
+    feed: Feed,
+    decoder: Decoder,
+    notes: Notes,
+    buffer: String,
+    start: usize,
+    ended: bool,
+    /// The last byte used was a CR, which an LF in the next block would belong to.
+    after_return: bool,
+    /// The number of the line that the unused text starts on.
+    pub line: u64,
+}
+
+impl Text {
+    pub fn new(mut feed: Feed, settings: &Settings, notes: &Notes) -> Flow<Self> {
+        let chosen = settings.encoding.map(|encoding| encoding.0);
+        let decoder = Decoder::new(feed.peek(CHARACTER_BYTES)?, chosen)?;
+        let (buffer, notes) = (String::new(), notes.clone());
+        Ok(Self {
+            feed,
+            decoder,
+            notes,
+            buffer,
+            start: 0,
+            ended: false,
+            after_return: false,
+            line: 1,
+        })
+    }
+
+    /// The containers and any unusual encoding, for the layout line.
+    pub fn packing(&self) -> Vec<String> {
+        let parts = [self.feed.packing(), self.decoder.unusual().unwrap_or("")];
+        parts.into_iter().filter(|part| !part.is_empty()).map(str::to_owned).collect()
+    }
+
+    /// The text at hand that has not been used.
+    pub fn rest(&self) -> &str {
+        &self.buffer[self.start..]
+    }
+
+    /// As much of [`rest`](Self::rest) as is whole lines.
+    pub fn lines(&self) -> &str {
+        let rest = self.rest();
+        let whole = || memrchr2(b'\n', b'\r', rest.as_bytes()).map_or(0, |last| last + 1);
+        if self.ended { rest } else { &rest[..whole()] }
+    }
+
+    /// Whether all of the input is at hand.
+    pub fn ended(&self) -> bool {
+        self.ended
+    }
+
+    pub fn comes_within(&self, patience: Duration) -> bool {
+        self.feed.comes_within(patience)
+    }
+
+    /// Uses up text whose lines the caller has counted, and that ends before line `line`.
+    pub fn advance(&mut self, bytes: usize, line: u64) {
+        if bytes > 0 {
+            self.after_return = self.rest().as_bytes()[bytes - 1] == b'\r';
+        }
+        self.start += bytes;
+        self.line = line;
+    }
+
+    /// Uses up text, and counts its lines.
+    pub fn consume(&mut self, bytes: usize) {
+        let used = &self.rest().as_bytes()[..bytes];
+        let follows_return =
+            |at: usize| if at == 0 { self.after_return } else { used[at - 1] == b'\r' };
+        let ends =
+            memchr2_iter(b'\n', b'\r', used).filter(|&at| used[at] == b'\r' || !follows_return(at));
+        self.advance(bytes, self.line + ends.count() as u64);
+    }
+
+    /// Brings more text to hand, or learns that there is no more.
+    pub fn fill(&mut self) -> Flow {
+        if self.ended {
+            return Ok(());
+        }
+        self.buffer.drain(..self.start);
+        self.start = 0;
+        let was_empty = self.buffer.is_empty();
+        self.ended = self.feed.fill_buf()?.is_empty();
+        let used = self.decoder.decode(self.feed.fill_buf()?, &mut self.buffer);
+        self.feed.consume(used);
+        if !self.feed.peek(0)?.is_empty() {
+            self.decide_encoding()?;
+        }
+        if was_empty && self.after_return && self.buffer.starts_with('\n') {
+            self.advance(1, self.line);
+        }
+        Ok(())
+    }
+
+    /// Like [`fill`](Self::fill), for formats that go by lines and so limit their length.
+    pub fn fill_lines(&mut self) -> Flow {
+        let whole = self.lines().len();
+        self.fill()?;
+        let open = &self.rest().as_bytes()[whole..];
+        if open.len() > limits::RECORD_BYTES
+            && memchr2(b'\n', b'\r', &open[..=limits::RECORD_BYTES]).is_none()
+        {
+            self.consume(whole);
+            return Err(Fault::too_long("the line").at(Place::Line(self.line)));
+        }
+        Ok(())
+    }
+
+    fn decide_encoding(&mut self) -> Flow {
+        // A character that the end of the block cuts is no evidence against UTF-8.
+        while str::from_utf8(self.feed.peek(0)?)
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+        {
+            let known = self.feed.peek(0)?.len();
+            if self.feed.peek(known + 1)?.len() == known {
+                break;
+            }
+        }
+        let bytes = self.feed.peek(0)?;
+        self.decoder.decide(bytes, &self.notes);
+        let used = self.decoder.decode(bytes, &mut self.buffer);
+        self.feed.consume(used);
+        Ok(())
+    }
+}
+
+/// The first line without its end, and its length with it. Lines end in LF, CRLF or CR.
+pub(in crate::ingest) fn first_line(text: &str) -> (&str, usize) {
+    match memchr2(b'\n', b'\r', text.as_bytes()) {
+        Some(end) => (&text[..end], end + if text[end..].starts_with("\r\n") { 2 } else { 1 }),
+        None => (text, text.len()),
+    }
+}

@@ -1,0 +1,81 @@
+//! Decodes records that come one by one, as from Kafka or a growing file.
+
+use serde::Deserializer;
+
+use super::error::{Fault, fault};
+use super::format::starts_a_map;
+use super::record::{ByRole, Fields, Interpreter, Record, Value};
+use super::{Settings, limits, table};
+
+/// Reads each record by itself, so its meaning never depends on where the reading began.
+///
+/// Every method gives `None` for what is neither an event nor a fault: a blank, a comment, a
+/// header, or a negative weight that is to be skipped.
+#[derive(Clone, Debug)]
+pub(crate) struct Decoder {
+    settings: Settings,
+}
+
+type Decoded = Result<Option<Record>, Fault>;
+
+impl Decoder {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self { settings: settings.clone() }
+    }
+
+    /// JSON, MessagePack or a line of a table, whichever the first byte shows.
+    pub(crate) fn any(&self, bytes: &[u8]) -> Decoded {
+        if starts_a_map(bytes) {
+            self.message_pack(bytes)
+        } else if text(bytes)?.starts_with('{') {
+            self.json(bytes)
+        } else {
+            self.line(bytes)
+        }
+    }
+
+    pub(crate) fn json(&self, bytes: &[u8]) -> Decoded {
+        match text(bytes)? {
+            "" => Ok(None),
+            json => self.interpret(&Fields::new(&self.settings).of_json(json)?),
+        }
+    }
+
+    pub(crate) fn message_pack(&self, bytes: &[u8]) -> Decoded {
+        let mut rest = within_limit(bytes)?;
+        let map = &mut rmp_serde::Deserializer::new(&mut rest);
+        let values = Fields::new(&self.settings).of_map("MessagePack", map)?;
+        if !rest.is_empty() {
+            return Err(fault!("invalid MessagePack: more bytes follow the event"));
+        }
+        self.interpret(&values)
+    }
+
+    /// A map that is parsed already, such as a `&serde_json::Value`.
+    pub(crate) fn value<'a>(&self, map: impl Deserializer<'a>) -> Decoded {
+        self.interpret(&Fields::new(&self.settings).of_map("record", map)?)
+    }
+
+    pub(crate) fn line(&self, bytes: &[u8]) -> Decoded {
+        text(bytes)?;
+        let line = String::from_utf8_lossy(bytes);
+        table::lone_row(&line, &self.settings)?.map_or(Ok(None), |values| self.interpret(&values))
+    }
+
+    fn interpret(&self, values: &ByRole<Value<'_>>) -> Decoded {
+        let mut interpreter = Interpreter::new(&self.settings);
+        let record = interpreter.record(values)?;
+        interpreter.clock.settle()?;
+        Ok(record)
+    }
+}
+
+fn within_limit(bytes: &[u8]) -> Result<&[u8], Fault> {
+    if bytes.len() > limits::RECORD_BYTES { Err(Fault::too_long("the record")) } else { Ok(bytes) }
+}
+
+fn text(bytes: &[u8]) -> Result<&str, Fault> {
+    let text =
+        str::from_utf8(within_limit(bytes)?).map_err(|_| fault!("the record is not UTF-8"))?;
+    Ok(text.trim_start_matches('\u{feff}').trim())
+}

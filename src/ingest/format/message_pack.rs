@@ -1,0 +1,40 @@
+//! MessagePack events: one map after another.
+
+use std::io::{BufRead, Read};
+use std::time::Duration;
+
+use crate::ingest::bytes::Feed;
+use crate::ingest::error::{Fault, Flow, Place};
+use crate::ingest::intake::Intake;
+use crate::ingest::record::Fields;
+use crate::ingest::{Settings, limits};
+
+/// Whether the bytes start a map whose first key is text. No UTF-8 text starts that way.
+pub(in crate::ingest) fn starts_a_map(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [0x81..=0x8f, 0xa1..=0xbf | 0xd9, ..]
+            | [0xde, 0, _, 0xa1..=0xbf | 0xd9, ..]
+            | [0xdf, 0, 0, 0, ..]
+    )
+}
+
+pub(super) fn read(mut feed: Feed, settings: &Settings, intake: &mut Intake<'_>) -> Flow {
+    let fields = Fields::new(settings);
+    for place in (1..).map(Place::Record) {
+        if feed.peek(0)?.len() < 256 && !feed.comes_within(Duration::ZERO) {
+            intake.flush()?;
+        }
+        if feed.fill_buf()?.is_empty() {
+            break;
+        }
+        let mut record = (&mut feed).take(limits::RECORD_BYTES as u64);
+        match fields.of_map("MessagePack", &mut rmp_serde::Deserializer::new(&mut record)) {
+            Ok(values) => intake.values(place, &values)?,
+            Err(_) if record.limit() == 0 => return Err(Fault::too_long("the record").at(place)),
+            // Nothing marks where the next record starts, so this one cannot be skipped.
+            Err(fault) => return Err(fault.at(place)),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! Where every format hands in its records: bad ones are refused or counted, good ones go on.
+
+use super::bytes::Origin;
+use super::error::{Fault, Flow, Notes, Place, fault};
+use super::record::{ByRole, Clock, Interpreter, Record, Value, Verb};
+use super::{Settings, limits};
+use crate::event::{Event, Name};
+use crate::output::text::counted;
+
+/// So many skipped records are shown one by one.
+const SHOWN_FAULTS: u64 = 5;
+
+/// Takes a log's events in the order of the file.
+pub(super) trait Sink {
+    fn push(&mut self, event: Event, graph: Option<Name>, clock: &Clock) -> Flow;
+
+    /// The next event may be long in coming.
+    fn flush(&mut self) -> Flow {
+        Ok(())
+    }
+}
+
+/// What became of a log's records.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub(crate) events: u64,
+    /// Left out by `--skip-bad`.
+    pub(crate) bad: u64,
+    /// Left out by `--negative skip`.
+    pub(crate) negative: u64,
+}
+
+pub(super) struct Intake<'a> {
+    pub(super) interpreter: Interpreter,
+    pub(super) notes: &'a Notes,
+    pub(super) counts: Counts,
+    /// A doubtful date may pass, because a later one may settle it before any event is used.
+    pub(super) looks_ahead: bool,
+    sink: &'a mut dyn Sink,
+    skip_bad: bool,
+    edges: u64,
+    max_edges: u64,
+}
+
+impl<'a> Intake<'a> {
+    pub(super) fn new(
+        origin: &'a Origin,
+        settings: &Settings,
+        interpreter: Interpreter,
+        sink: &'a mut dyn Sink,
+    ) -> Self {
+        // A stream may be endless, with a window to keep its graph small.
+        let usual_limit = if origin.is_stream() { u64::MAX } else { limits::EDGES };
+        Self {
+            interpreter,
+            notes: &origin.notes,
+            counts: Counts::default(),
+            looks_ahead: false,
+            sink,
+            skip_bad: settings.skip_bad,
+            edges: 0,
+            max_edges: settings.max_edges.unwrap_or(usual_limit),
+        }
+    }
+
+    pub(super) fn values(&mut self, place: Place, values: &ByRole<Value<'_>>) -> Flow {
+        let record = self.interpreter.record(values);
+        if self.interpreter.clock.has_doubt() && !self.looks_ahead {
+            self.interpreter.clock.settle().map_err(|fault| fault.at(place))?;
+        }
+        match record {
+            Ok(Some(Record { graph, event })) => self.event(place, event, graph),
+            Ok(None) => {
+                self.counts.negative += 1;
+                Ok(())
+            }
+            Err(fault) => self.bad(place, fault),
+        }
+    }
+
+    /// Takes an event that is known to be valid.
+    #[inline(always)]
+    pub(super) fn event(&mut self, place: Place, event: Event, graph: Option<Name>) -> Flow {
+        self.counts.events += 1;
+        self.edges += u64::from(Verb::of_event(&event).0.name_count() == 2);
+        self.allow_edges(self.edges).map_err(|fault| fault.at(place))?;
+        self.sink.push(event, graph, &self.interpreter.clock)
+    }
+
+    #[inline]
+    pub(super) fn allow_edges(&self, edges: u64) -> Result<(), Fault> {
+        if edges <= self.max_edges {
+            return Ok(());
+        }
+        Err(fault!(
+            "there are more edge records than the limit of {}; raise it with --max-edges",
+            self.max_edges
+        ))
+    }
+
+    pub(super) fn bad(&mut self, place: Place, fault: Fault) -> Flow {
+        if !self.skip_bad {
+            return Err(fault.at(place));
+        }
+        self.counts.bad += 1;
+        if self.counts.bad <= SHOWN_FAULTS {
+            self.notes.warn(format_args!("skipping {place}: {fault}"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn flush(&mut self) -> Flow {
+        self.sink.flush()
+    }
+
+    /// Says what was left out, after the last record.
+    pub(super) fn finish(&self) -> Flow {
+        let Counts { events, bad, negative } = self.counts;
+        if bad > 0 && events + negative == 0 {
+            return Err(fault!("no record could be read; {} bad", counted(bad, "is", "are")).into());
+        }
+        if bad > 0 {
+            self.notes.warn(format_args!("skipped {}", counted(bad, "bad record", "bad records")));
+        }
+        if negative > 0 {
+            self.notes.inform(format_args!(
+                "skipped {} with a negative weight",
+                counted(negative, "record", "records")
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,227 @@
+//! A log as its user sees it: valid events in time order, read beside the engine.
+
+mod courier;
+mod plan;
+
+use std::ops::Range;
+use std::path::Path;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+
+use courier::{Chunk, Courier, Delivery};
+use plan::{Findings, Plan};
+
+use super::Settings;
+use super::bytes::Origin;
+use super::error::{Error, Flow, Halt, Notes};
+use super::intake::Counts;
+use super::record::{is_unix_time, unit_by_size};
+use crate::event::{Event, Name, Time, TimeUnit};
+use crate::output::text::counted;
+
+/// What is known about a log before its first event.
+#[derive(Clone, Debug)]
+pub(crate) struct Info {
+    /// How it is read, in one line.
+    pub(crate) layout: String,
+    pub(crate) timed: bool,
+    pub(crate) time_unit: TimeUnit,
+    /// Whether the times count from 1970, and so can be shown as dates.
+    pub(crate) dates: bool,
+    /// Whether it comes through a pipe, and cannot be read again.
+    pub(crate) stream: bool,
+    /// False if it had to be sorted.
+    pub(crate) sorted: bool,
+    /// The number of events in the whole log. Known for a file with times.
+    pub(crate) events: Option<u64>,
+    /// The earliest time and the latest. Known for a file with times.
+    pub(crate) span: Option<(Time, Time)>,
+}
+
+/// The same input and settings always give the same events in the same order. How they are
+/// divided into chunks means nothing.
+pub(crate) struct Log {
+    origin: Origin,
+    info: Info,
+    deliveries: Receiver<Delivery>,
+    returns: Sender<Chunk>,
+    /// Received and not yet handed out.
+    waiting: Option<Delivery>,
+    chunk: Chunk,
+    counts: Counts,
+    ended: bool,
+}
+
+impl Log {
+    /// Opens a file, or standard input for `-`, and says how it is read.
+    ///
+    /// A file with times is read through here, so most of its faults are found before any event is
+    /// used. For a pipe this waits for the first event.
+    pub(crate) fn open(path: &Path, settings: &Settings) -> Result<Self, Error> {
+        Self::open_range(path, settings, 0..u64::MAX)
+    }
+
+    /// Gives only the events at these places in the file, counted from 0 before any sorting.
+    pub(crate) fn open_range(
+        path: &Path,
+        settings: &Settings,
+        wanted: Range<u64>,
+    ) -> Result<Self, Error> {
+        let origin = Origin::new(path);
+        Self::start(&origin, settings, wanted).map_err(|halt| origin.notes.error(halt))
+    }
+
+    fn start(origin: &Origin, settings: &Settings, wanted: Range<u64>) -> Flow<Self> {
+        let speaks = wanted.start == 0;
+        let plan = Plan::new(origin, settings, wanted)?;
+        let (description, findings) = (plan.description.clone(), plan.findings);
+        let (courier, deliveries, returns) = Courier::new();
+        std::thread::Builder::new()
+            .name("parse".to_owned())
+            .spawn(move || plan.deliver(courier))?;
+        let first = deliveries.recv().map_err(|_| Halt::Enough)?;
+        let unit = match (&findings, &first) {
+            (Some(found), _) => {
+                found.times.span.map(|_| found.times.unit(settings, found.written_as_dates))
+            }
+            (None, Delivery::Chunk(chunk)) => chunk.unit,
+            (None, Delivery::End(_)) => None,
+        };
+        let info = Info::new(description, unit, findings, origin, settings);
+        if speaks {
+            origin.notes.inform(&info.layout);
+            findings.inspect(|findings| remark_on_times(findings, settings, &origin.notes));
+        }
+        let (origin, chunk, counts) = (origin.clone(), Chunk::default(), Counts::default());
+        Ok(Self {
+            origin,
+            info,
+            deliveries,
+            returns,
+            waiting: Some(first),
+            chunk,
+            counts,
+            ended: false,
+        })
+    }
+
+    pub(crate) fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// The next events, at least one, or `None` at the end.
+    pub(crate) fn next_chunk(&mut self) -> Result<Option<&[Event]>, Error> {
+        Ok(self.advance()?.then_some(&self.chunk.events))
+    }
+
+    /// Like [`next_chunk`](Self::next_chunk), with each event's graph beside it.
+    #[expect(clippy::type_complexity, reason = "two slices, named in the sentence above")]
+    pub(crate) fn next_keyed(&mut self) -> Result<Option<(&[Event], &[Option<Name>])>, Error> {
+        let found = self.advance()?;
+        self.chunk.graphs.resize(self.chunk.events.len(), None);
+        Ok(found.then_some((&self.chunk.events, &self.chunk.graphs)))
+    }
+
+    /// Waits up to `patience`, and tells whether the next chunk or the end has come.
+    pub(crate) fn wait(&mut self, patience: Duration) -> bool {
+        if self.waiting.is_none() && !self.ended {
+            match self.deliveries.recv_timeout(patience) {
+                Err(RecvTimeoutError::Timeout) => return false,
+                received => self.waiting = received.ok(),
+            }
+        }
+        true
+    }
+
+    /// About how many of the stored bytes have been handed out, and how many there are.
+    pub(crate) fn progress(&self) -> (u64, Option<u64>) {
+        let done = match (self.info.events, self.origin.size) {
+            (Some(events @ 1..), Some(size)) => {
+                (self.counts.events as f64 / events as f64 * size as f64) as u64
+            }
+            _ => self.origin.position(),
+        };
+        (done, self.origin.size)
+    }
+
+    /// The events handed out so far and, at the end, the records that were left out.
+    pub(crate) fn counts(&self) -> Counts {
+        self.counts
+    }
+
+    fn advance(&mut self) -> Result<bool, Error> {
+        if self.ended {
+            return Ok(false);
+        }
+        match self
+            .waiting
+            .take()
+            .or_else(|| self.deliveries.recv().ok())
+            .unwrap_or(Delivery::End(Err(Halt::Enough)))
+        {
+            Delivery::Chunk(chunk) => {
+                self.counts.events += chunk.events.len() as u64;
+                self.returns.try_send(std::mem::replace(&mut self.chunk, chunk)).ok();
+            }
+            Delivery::End(outcome) => {
+                let counts = outcome.map_err(|halt| self.origin.notes.error(halt))?;
+                (self.counts, self.ended) = (Counts { events: self.counts.events, ..counts }, true);
+            }
+        }
+        Ok(!self.ended)
+    }
+}
+
+impl Info {
+    fn new(
+        mut parts: Vec<String>,
+        unit: Option<(TimeUnit, bool)>,
+        findings: Option<Findings>,
+        origin: &Origin,
+        settings: &Settings,
+    ) -> Self {
+        let (time_unit, dates) = unit.unwrap_or((settings.time_unit.unwrap_or_default(), false));
+        let name = format!("{time_unit:?}").to_lowercase();
+        parts.push(match unit {
+            None => "no times".to_owned(),
+            Some(_) if findings.is_some_and(|findings| findings.written_as_dates) => {
+                "times as dates".to_owned()
+            }
+            Some(_) if dates => format!("times in Unix {name}"),
+            Some(_) if time_unit == TimeUnit::Seconds && settings.time_unit.is_none() => {
+                "times as a counter or in seconds".to_owned()
+            }
+            Some(_) => format!("times in {name}"),
+        });
+        Self {
+            layout: parts.join(", "),
+            timed: unit.is_some(),
+            time_unit,
+            dates,
+            stream: origin.is_stream(),
+            sorted: findings.is_none_or(|findings| findings.times.late == 0),
+            events: findings.map(|findings| findings.counts.events),
+            span: findings.and_then(|findings| findings.times.span),
+        }
+    }
+}
+
+fn remark_on_times(findings: &Findings, settings: &Settings, notes: &Notes) {
+    if findings.times.late > 0 {
+        let late = counted(findings.times.late, "event comes", "events come");
+        notes
+            .inform(format_args!("not in time order ({late} after a later one), so it was sorted"));
+    }
+    if let Some((earliest, latest)) = findings.times.span.filter(|_| settings.time_unit.is_none()) {
+        let units = [earliest, latest].map(|time| unit_by_size(time.as_f64()));
+        if units[0] != units[1]
+            && is_unix_time(earliest.as_f64(), units[0])
+            && is_unix_time(latest.as_f64(), units[1])
+        {
+            notes.warn(format_args!(
+                "the times run from {earliest} to {latest}, which looks like a mix of units"
+            ));
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Sorted runs of events in a nameless temporary file, and their merge.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+
+use super::store::Entry;
+use crate::event::{Event, Name, Time};
+use crate::ingest::error::Flow;
+use crate::ingest::record::Verb;
+
+/// Read from each run at a time.
+const BUFFER_BYTES: usize = 32 << 10;
+
+pub(super) struct Runs {
+    file: File,
+    /// Where each run starts, and its number of events.
+    runs: Vec<(u64, usize)>,
+}
+
+impl Runs {
+    pub fn new() -> io::Result<Self> {
+        Ok(Self { file: tempfile::tempfile()?, runs: Vec::new() })
+    }
+
+    pub fn add(&mut self, sorted: &[Entry], names: &str) -> io::Result<()> {
+        self.runs.push((self.file.stream_position()?, sorted.len()));
+        let mut writer = BufWriter::with_capacity(8 * BUFFER_BYTES, &self.file);
+        for entry in sorted {
+            writer.write_all(&entry.key.billionths().to_le_bytes())?;
+            writer.write_all(&entry.weight.to_le_bytes())?;
+            writer.write_all(&[entry.verb as u8, entry.timed.into()])?;
+            writer.write_all(entry.lengths.map(u16::to_le_bytes).as_flattened())?;
+            writer.write_all(&names.as_bytes()[entry.start as usize..][..entry.name_bytes()])?;
+        }
+        writer.flush()
+    }
+
+    /// Of two events at one time, the one from the earlier run comes first: the sort stays stable.
+    pub fn merge(self, mut take: impl FnMut(Event, Option<Name>) -> Flow) -> Flow {
+        let mut cursors = Vec::new();
+        let mut heads = BinaryHeap::new();
+        for &(position, count) in self.runs.iter().filter(|(_, count)| *count > 0) {
+            let mut bytes =
+                BufReader::with_capacity(BUFFER_BYTES, Section { file: &self.file, position });
+            let entry = read_entry(&mut bytes)?;
+            heads.push(Reverse((entry.key, cursors.len())));
+            cursors.push((bytes, entry, count));
+        }
+        let mut names = Vec::new();
+        while let Some(mut head) = heads.peek_mut() {
+            let (bytes, entry, left) = &mut cursors[head.0.1];
+            names.resize(entry.name_bytes(), 0);
+            bytes.read_exact(&mut names)?;
+            let (event, graph) = entry.unpack(str::from_utf8(&names).map_err(io::Error::other)?);
+            take(event, graph)?;
+            *left -= 1;
+            if *left == 0 {
+                PeekMut::pop(head);
+            } else {
+                *entry = read_entry(bytes)?;
+                head.0.0 = entry.key;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_entry(bytes: &mut impl Read) -> io::Result<Entry> {
+    fn next<const COUNT: usize>(bytes: &mut impl Read) -> io::Result<[u8; COUNT]> {
+        let mut array = [0; COUNT];
+        bytes.read_exact(&mut array).map(|()| array)
+    }
+    let key = Time::from_billionths(i128::from_le_bytes(next(bytes)?));
+    let weight = f64::from_le_bytes(next(bytes)?);
+    let [verb, timed] = next(bytes)?;
+    let lengths = [next(bytes)?, next(bytes)?, next(bytes)?].map(u16::from_le_bytes);
+    Ok(Entry {
+        key,
+        timed: timed == 1,
+        verb: Verb::ALL[usize::from(verb)],
+        weight,
+        start: 0,
+        lengths,
+    })
+}
+
+/// Reads on from its own place in a file that others read too.
+struct Section<'a> {
+    file: &'a File,
+    position: u64,
+}
+
+impl Read for Section<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.seek(SeekFrom::Start(self.position))?;
+        self.file.read(buffer).inspect(|&count| self.position += count as u64)
+    }
+}

@@ -1,0 +1,61 @@
+//! One record: its fields, what they mean, and how we write one.
+
+mod clock;
+pub(super) mod date;
+mod fields;
+mod meaning;
+pub(super) mod number;
+mod role;
+mod verb;
+mod wire;
+
+use serde::de::{DeserializeSeed, Deserializer};
+
+pub(crate) use super::error::Fault;
+pub(super) use clock::{Clock, is_unix_time, unit_by_size};
+pub(super) use fields::Fields;
+pub(super) use meaning::{Interpreter, Value, check_name};
+pub(super) use role::{ByRole, Role};
+pub(super) use verb::Verb;
+pub(crate) use wire::Wire;
+
+use super::error::fault;
+use crate::event::{Event, Name};
+
+/// A valid event, with the key of its graph if the record has one.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub(crate) graph: Option<Name>,
+    pub(crate) event: Event,
+}
+
+impl Fields<'_> {
+    /// The values in a text that holds one JSON object.
+    pub(super) fn of_json<'a>(&self, text: &'a str) -> Result<ByRole<Value<'a>>, Fault> {
+        let mut json = serde_json::Deserializer::from_str(text);
+        let values = self.deserialize(&mut json).and_then(|values| json.end().map(|()| values));
+        values.map_err(|error| json_fault(&error))
+    }
+
+    /// The values in the map that `deserializer` holds, which is of the named format.
+    pub(super) fn of_map<'a>(
+        &self,
+        format: &str,
+        deserializer: impl Deserializer<'a>,
+    ) -> Result<ByRole<Value<'a>>, Fault> {
+        self.deserialize(deserializer)
+            .map_err(|error| fault!("invalid {format}: {}", brief(&error.to_string())))
+    }
+}
+
+/// The line that the parser names counts from the record's start, so it is left out.
+pub(super) fn json_fault(error: &serde_json::Error) -> Fault {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    fault!("invalid JSON at column {}: {}", error.column(), brief(cause))
+}
+
+/// A parser's message may quote a whole record.
+fn brief(message: &str) -> String {
+    message.chars().take(160).collect()
+}

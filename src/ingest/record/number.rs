@@ -1,0 +1,91 @@
+//! Numbers as people and spreadsheets write them.
+
+use std::borrow::Cow;
+
+use crate::ingest::error::{Fault, fault, quoted};
+use crate::ingest::settings::Decimal;
+
+/// Reads up to 19 plain digits, which is what nearly every time and most weights are.
+#[inline(always)]
+pub(in crate::ingest) fn whole(text: &str) -> Option<u64> {
+    if !(1..=19).contains(&text.len()) {
+        return None;
+    }
+    let (value, rest) = match text.as_bytes().split_first_chunk() {
+        Some((eight, rest)) => (eight_digits(*eight)?, rest),
+        None => (0, text.as_bytes()),
+    };
+    rest.iter().try_fold(value, |value, byte| {
+        let digit = byte.wrapping_sub(b'0');
+        (digit < 10).then(|| value * 10 + u64::from(digit))
+    })
+}
+
+/// Joins neighbouring digits into pairs, the pairs into fours and those into one, a step each.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+    if (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((fours & 0xffff) * 10_000 + (fours >> 32))
+}
+
+/// The decimal mark that this text proves, if it is a number that proves one.
+pub(in crate::ingest) fn mark_shown(text: &str) -> Option<Decimal> {
+    let reads = |decimal| respell(text, decimal).is_some_and(|plain| plain.parse::<f64>().is_ok());
+    match (reads(Decimal::Point), reads(Decimal::Comma)) {
+        (true, false) => Some(Decimal::Point),
+        (false, true) => Some(Decimal::Comma),
+        _ => None,
+    }
+}
+
+/// The number with a decimal point and no grouping. Other text comes back as it is.
+#[inline]
+pub(in crate::ingest) fn plain(
+    text: &str,
+    decimal: Option<Decimal>,
+) -> Result<Cow<'_, str>, Fault> {
+    let is_plain =
+        |byte: u8| byte.is_ascii_digit() || (byte == b'.' && decimal != Some(Decimal::Comma));
+    if text.bytes().all(is_plain) { Ok(text.into()) } else { plain_from_local(text, decimal) }
+}
+
+fn plain_from_local(text: &str, decimal: Option<Decimal>) -> Result<Cow<'_, str>, Fault> {
+    let number = |decimal| respell(text, decimal).filter(|plain| plain.parse::<f64>().is_ok());
+    match (decimal, number(Decimal::Point), number(Decimal::Comma)) {
+        (Some(Decimal::Comma), Some(_), None) | (Some(Decimal::Point), None, Some(_)) => {
+            Err(fault!(
+                "{} has another decimal mark than expected; choose one with --decimal point|comma",
+                quoted(text)
+            ))
+        }
+        (None, Some(point), Some(comma)) if point != comma && text.contains(',') => Err(fault!(
+            "{} may be {point} or {comma}; say which with --decimal point|comma",
+            quoted(text)
+        )),
+        (Some(Decimal::Comma), _, Some(plain)) | (_, Some(plain), _) | (_, _, Some(plain)) => {
+            Ok(plain.into())
+        }
+        _ => Ok(text.into()),
+    }
+}
+
+fn respell(text: &str, decimal: Decimal) -> Option<String> {
+    let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let text = text.replace('\u{2212}', "-");
+    let (whole, fraction) =
+        text.split_once(mark).map_or((&*text, None), |(whole, rest)| (whole, Some(rest)));
+    let groups: Vec<&str> =
+        whole.split([other, ' ', '\'', '\u{2019}', '\u{a0}', '\u{202f}']).collect();
+    let first = groups[0].trim_start_matches(['-', '+']);
+    let grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    let fraction = fraction.map_or(String::new(), |fraction| format!(".{fraction}"));
+    (groups.len() == 1 || grouped).then(|| groups.concat() + &fraction)
+}

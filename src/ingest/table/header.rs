@@ -1,0 +1,186 @@
+//! Finds a table's header, below a title or inside a comment.
+
+use super::column::as_number;
+use super::names;
+use super::rows::Dialect;
+use super::sample::{Row, Sample, usual_width};
+use crate::ingest::Settings;
+use crate::ingest::record::{Clock, Role, Verb};
+use crate::ingest::settings::{Delimiter, Pick};
+
+/// So many rows may stand above the header.
+const TITLE_ROWS: usize = 20;
+
+/// So many rows below a would-be header are compared with it.
+const COMPARED_ROWS: usize = 200;
+
+/// What stands above the data.
+#[derive(Default)]
+pub(super) struct Top {
+    pub header: Option<Vec<String>>,
+    /// Titles and header together.
+    pub rows: usize,
+}
+
+pub(super) fn find(sample: &Sample<'_>, settings: &Settings, clock: &Clock) -> Top {
+    let rows = &sample.rows[..sample.rows.len().min(COMPARED_ROWS)];
+    let at = |index: usize| Top { header: Some(owned(&rows[index])), rows: index + 1 };
+    if settings.header == Some(false) || rows.is_empty() {
+        return Top::default();
+    }
+    let finder = Finder { rows, settings, clock };
+    if let Some(index) =
+        (0..rows.len().min(TITLE_ROWS)).find(|&index| finder.is_known_header(index))
+    {
+        return at(index);
+    }
+    if let Some(header) = finder.in_comment(sample) {
+        return Top { header: Some(header), rows: 0 };
+    }
+    let words = finder.rows_of_words();
+    let width = usual_width(&rows[words..]);
+    match words.checked_sub(1) {
+        Some(last)
+            if rows[last].cells.len() == width
+                || sample.dialect.delimiter != Delimiter::Spaces
+                    && rows[last].cells.len() > width =>
+        {
+            at(last)
+        }
+        Some(_) => Top { header: None, rows: words },
+        None if settings.header == Some(true) => at(0),
+        None => Top::default(),
+    }
+}
+
+fn owned(row: &Row<'_>) -> Vec<String> {
+    row.cells.iter().map(|cell| cell.to_string()).collect()
+}
+
+struct Finder<'a> {
+    rows: &'a [Row<'a>],
+    settings: &'a Settings,
+    clock: &'a Clock,
+}
+
+impl Finder<'_> {
+    fn is_value(&self, cell: &str) -> bool {
+        as_number(cell).is_some() || self.clock.is_date(cell)
+    }
+
+    fn is_words(&self, row: &Row<'_>) -> bool {
+        !row.cells.iter().any(|cell| self.is_value(cell) || matches!(&**cell, "+" | "-"))
+    }
+
+    /// Whether a name of this row is a node in the rows below.
+    fn recurs(&self, index: usize) -> bool {
+        let (row, below) = (&self.rows[index], &self.rows[index + 1..]);
+        let cells = below
+            .iter()
+            .filter(|other| other.cells != row.cells)
+            .flat_map(|other| other.cells.iter().take(8));
+        cells.into_iter().any(|cell| {
+            !cell.is_empty()
+                && row
+                    .cells
+                    .iter()
+                    .take(8)
+                    .any(|name| name == cell || names::same_series(name, cell))
+        })
+    }
+
+    fn names_picked_columns(&self, row: &Row<'_>) -> bool {
+        Role::ALL.into_iter().any(|role| match self.settings.pick(role) {
+            Pick::Named(name) => {
+                as_number(name).is_none()
+                    && row.cells.iter().any(|cell| cell.eq_ignore_ascii_case(name))
+            }
+            _ => false,
+        })
+    }
+
+    fn is_known_header(&self, index: usize) -> bool {
+        let row = &self.rows[index];
+        let width = row.cells.len();
+        if width > 1 && self.names_picked_columns(row) {
+            return true;
+        }
+        let Some([source, target]) = names::ends(&owned(row)) else { return false };
+        let above = &self.rows[..index];
+        let data_above = above.iter().filter(|other| other.cells.len() == width);
+        let spelled_out = [source, target]
+            .iter()
+            .all(|&end| row.cell(end).len() > 1 && Role::of_name(row.cell(end)).is_some());
+        if spelled_out {
+            // "from" and "to" may be two words of a graph of words.
+            return data_above.count() <= usize::from(width == 2) * 2
+                && (index == 0 || self.is_words(row));
+        }
+        data_above.count() == 0
+            && self.is_words(row)
+            && Verb::of_word(row.cell(0)).is_none()
+            && (width > 2 && self.has_values_below(index) || !self.recurs(index))
+    }
+
+    /// Whether a column has numbers or dates in nearly all rows after this one.
+    fn has_values_below(&self, index: usize) -> bool {
+        let below = &self.rows[index + 1..];
+        (0..usual_width(below).min(16)).any(|column| {
+            4 * below.iter().take(16).filter(|row| self.is_value(row.cell(column))).count()
+                > 3 * below.len().min(16)
+        })
+    }
+
+    /// How many rows at the top are words, where the rest have numbers.
+    fn rows_of_words(&self) -> usize {
+        let width = usual_width(self.rows);
+        let is_title = |row: &Row<'_>| {
+            let wordy = row.cells.len() != width
+                && !self.is_value(row.cell(0))
+                && !self.is_value(row.cell(1));
+            self.is_words(row)
+                || (wordy && self.rows.last().is_some_and(|last| self.is_value(last.cell(0))))
+        };
+        let count = self.rows.iter().take_while(|row| is_title(row)).count();
+        let stands_out = |last: usize| {
+            self.has_values_below(last)
+                && !(0..=last).any(|index| self.rows[index].cells.len() > 1 && self.recurs(index))
+        };
+        // `a b` above `c d 2` is an edge without a weight.
+        let short_edge = |last: usize| {
+            self.rows[last].cells.len() == 2
+                && width == 3
+                && !self.is_value(self.rows[last + 1].cell(0))
+        };
+        match count.checked_sub(1) {
+            Some(last)
+                if count < self.rows.len().min(TITLE_ROWS)
+                    && stands_out(last)
+                    && !short_edge(last) =>
+            {
+                count
+            }
+            _ => 0,
+        }
+    }
+
+    /// As SNAP and NumPy write it: `# FromNodeId  ToNodeId`.
+    fn in_comment(&self, sample: &Sample<'_>) -> Option<Vec<String>> {
+        let width = usual_width(self.rows);
+        sample.comments.iter().rev().take(TITLE_ROWS).find_map(|comment| {
+            let text = comment.trim_start_matches(['#', '%', ' ']);
+            [sample.dialect.delimiter, Delimiter::Spaces, Delimiter::Byte(b',')]
+                .into_iter()
+                .find_map(|delimiter| {
+                    let row = Sample::cut(text, true, Dialect { delimiter, comments: false }, 1)
+                        .rows
+                        .pop()?;
+                    let header = owned(&row);
+                    let known = names::ends(&header)
+                        .is_some_and(|[source, target]| source.abs_diff(target) == 1)
+                        || self.names_picked_columns(&row);
+                    (known && header.len() == width).then_some(header)
+                })
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! The short way from a plain row to its event.
+//!
+//! It takes only rows that need no thought: an addition or a removal between two short ASCII names,
+//! with simple numbers. Whatever it passes over goes the long way, which gives the same event.
+
+use super::layout::Layout;
+use super::rows::{PLAIN_CELLS, Rows};
+use crate::event::{Event, MAX_WEIGHT, Time};
+use crate::ingest::error::{Flow, Place};
+use crate::ingest::intake::Intake;
+use crate::ingest::limits;
+use crate::ingest::record::{Interpreter, Role, Verb, number};
+use crate::ingest::settings::Decimal;
+
+pub(super) struct Plain<'a> {
+    source: usize,
+    target: usize,
+    weight: Option<usize>,
+    time: Option<usize>,
+    op: Option<usize>,
+    widths: std::ops::RangeInclusive<usize>,
+    /// A row with this source may be the header again.
+    header_source: &'a str,
+    steady: Option<&'a str>,
+}
+
+impl<'a> Plain<'a> {
+    /// `None` if every row of this layout needs more.
+    pub fn new(layout: &'a Layout, interpreter: &Interpreter) -> Option<Self> {
+        let places = &layout.places;
+        let last = Role::ALL.into_iter().filter_map(|role| places[role]).max()?;
+        let special = layout.spread.is_some()
+            || layout.sides.is_some()
+            || layout.matrix.is_some()
+            || places[Role::Graph].is_some();
+        if special
+            || last >= PLAIN_CELLS
+            || interpreter.decimal == Some(Decimal::Comma)
+            || (places[Role::Weight].is_some() && !interpreter.keeps_weights())
+        {
+            return None;
+        }
+        let source = places[Role::Source]?;
+        Some(Self {
+            source,
+            target: places[Role::Target]?,
+            weight: places[Role::Weight],
+            time: places[Role::Time],
+            op: places[Role::Op],
+            widths: last + 1..=if layout.closed { layout.width } else { PLAIN_CELLS },
+            header_source: layout.header.get(source).map_or("", String::as_str),
+            steady: layout.steady.as_ref().map(|(_, value, _)| value.as_str()),
+        })
+    }
+
+    /// Reads rows up to the first that is not plain.
+    pub fn read(&self, rows: &mut Rows<'_>, intake: &mut Intake<'_>) -> Flow {
+        if self.time.is_some() && !intake.interpreter.clock.counts() {
+            return Ok(());
+        }
+        let mut cells = [""; PLAIN_CELLS];
+        while let Some((width, length)) = rows.peek_plain(&mut cells)
+            && self.widths.contains(&width)
+            && length <= limits::NAME_BYTES
+            && let Some((verb, weight, time)) = self.parts(&cells)
+        {
+            let op = verb.op(cells[self.source].into(), cells[self.target].into(), weight);
+            intake.event(Place::Line(rows.line), Event { op, time }, None)?;
+            rows.skip_line(length);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn parts(&self, cells: &[&str; PLAIN_CELLS]) -> Option<(Verb, Option<f64>, Option<Time>)> {
+        let verb = match self.op {
+            None => Verb::AddEdge,
+            Some(place) => Verb::of_cell(cells[place])
+                .filter(|verb| matches!(verb, Verb::AddEdge | Verb::RemoveEdge))?,
+        };
+        let weight = match self.weight.map(|place| cells[place]) {
+            None => None,
+            Some(cell) if self.steady.is_some_and(|steady| steady != cell) => return None,
+            Some(cell) => Some(weight(cell)?),
+        };
+        let time = match self.time {
+            None => None,
+            Some(place) => Some(time(cells[place])?),
+        };
+        (cells[self.source] != self.header_source).then_some((verb, weight, time))
+    }
+}
+
+#[inline(always)]
+fn weight(cell: &str) -> Option<f64> {
+    let fraction = || cell.parse().ok().filter(|weight| *weight > 0.0 && *weight <= MAX_WEIGHT);
+    number::whole(cell).map(|whole| whole as f64).or_else(fraction)
+}
+
+#[inline(always)]
+fn time(cell: &str) -> Option<Time> {
+    if let Some(whole) = number::whole(cell) {
+        return Some(whole.into());
+    }
+    let (whole, fraction) = cell.split_once('.')?;
+    let scale = 10_u64.pow(9_usize.checked_sub(fraction.len())? as u32);
+    let billionths = i128::from(number::whole(fraction)? * scale);
+    Some(Time::from_billionths(Time::from(number::whole(whole)?).billionths() + billionths))
+}

@@ -1,0 +1,68 @@
+//! Dates that are spread over several cells: by spaces, or as a date column and a time column.
+
+use super::rows::Cells;
+use super::sample::Row;
+use crate::ingest::record::Clock;
+use crate::ingest::settings::Delimiter;
+
+/// As many as `Mon Jan 15 2:30:00 PM UTC 2024` has.
+const MOST_CELLS: usize = 7;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spread {
+    start: usize,
+    /// How many cells there are after the first.
+    pub extra: usize,
+}
+
+impl Spread {
+    /// The longest run of cells that is a date in most rows.
+    pub fn find(rows: &[Row<'_>], delimiter: Delimiter, clock: &Clock) -> Option<Self> {
+        // The last rows of a few are below any title and header.
+        let rows = &rows[..rows.len().min(32)];
+        let rows = &rows[rows.len() / 2..];
+        let longest = if delimiter == Delimiter::Spaces { MOST_CELLS } else { 2 };
+        let width = rows.iter().map(|row| row.cells.len()).max()?.min(16);
+        let runs = (1..longest).rev().flat_map(|extra| {
+            (0..width.saturating_sub(extra)).map(move |start| Self { start, extra })
+        });
+        runs.into_iter().find(|spread| {
+            2 * rows.iter().filter(|row| spread.is_date(row, clock)).count() > rows.len()
+        })
+    }
+
+    fn is_date(self, row: &Row<'_>, clock: &Clock) -> bool {
+        let Some(cells) = row.cells.get(self.start..=self.start + self.extra) else { return false };
+        let is_word = |cell: &str| cell.contains(|letter: char| letter.is_ascii_alphabetic());
+        let is_bare = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+        // A bare number beside a date is a node or a weight, unless the date is not whole without it.
+        let whole_without_last = clock.is_date(&cells[..self.extra].join(" "));
+        let last = &cells[self.extra];
+        let last_belongs = !whole_without_last
+            || (!is_bare(last) && (!last.starts_with(['+', '-']) || last.len() > 4))
+            || (last.len() == 4 && is_word(&cells[0]) && self.extra > 3);
+        let first_belongs = !clock.is_date(&cells[1..].join(" "))
+            || (cells[0].len() >= 3 && !is_bare(&cells[0]))
+            || is_word(&cells[1]);
+        cells.iter().any(|cell| cell.contains(':') || is_word(cell))
+            && first_belongs
+            && last_belongs
+            && cells.iter().all(|cell| cell.len() > 1 || is_bare(cell))
+            && clock.is_date(&cells.join(" "))
+    }
+
+    pub fn join(self, cells: &mut Cells<'_>) {
+        let end = cells.len().min(self.start + self.extra + 1);
+        if end > self.start + 1 {
+            let joined = cells[self.start..end].join(" ");
+            cells.splice(self.start..end, [joined.into()]);
+        }
+    }
+
+    /// Leaves one name for the joined cells, if the header has one for each.
+    pub fn join_names(self, header: &mut Vec<String>, joined_width: usize) {
+        if header.len() >= joined_width + self.extra && header.len() > self.start + self.extra {
+            header.drain(self.start + 1..=self.start + self.extra);
+        }
+    }
+}
