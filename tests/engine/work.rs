@@ -1,0 +1,69 @@
+//! Work follows the change. These count nodes evaluated and links read, never time.
+
+use labeltide::{Config, Correction, Detector, Event};
+use rand::RngExt;
+
+use crate::streams::{clique, every_rule, random};
+use crate::support;
+
+/// Nodes evaluated and links read, per event.
+fn work(detector: &mut Detector, events: &[Event], batch: usize) -> (f64, f64) {
+    let before = detector.stats();
+    for batch in events.chunks(batch) {
+        detector.apply_batch(batch).unwrap();
+    }
+    let (after, count) = (detector.stats(), events.len() as f64);
+    assert_eq!(after.capped_batches, 0);
+    let work = ((after.evaluations - before.evaluations) as f64 / count, (after.scanned - before.scanned) as f64 / count);
+    eprintln!("{work:?}");
+    work
+}
+
+#[test]
+fn one_triangle_among_a_thousand_is_all_that_is_touched() {
+    let triangles: Vec<Event> = (0..1000).flat_map(|index| clique(&format!("t{index}-"), 3)).collect();
+    for config in every_rule() {
+        let mut detector = Detector::new(config).unwrap();
+        detector.apply_batch(&triangles).unwrap();
+        let corrections = detector.stats().corrections;
+        for event in [Event::add_edge("t7-0", "guest"), Event::remove_node("guest")] {
+            let (evaluations, scanned) = work(&mut detector, &[event], 1);
+            assert!(evaluations <= 200.0 && scanned <= 1000.0, "{detector:?}");
+            assert!(detector.changes().records.len() <= 6);
+        }
+        assert_eq!(detector.stats().corrections, corrections);
+    }
+}
+
+#[test]
+fn a_hub_costs_no_more_per_edge_than_any_node() {
+    let mut detector = Detector::new(Config::default()).unwrap();
+    for event in [Event::add_edge, Event::remove_edge] {
+        let events: Vec<Event> = (0..100_000_u32).map(|leaf| event("hub", leaf)).collect();
+        let (evaluations, scanned) = work(&mut detector, &events, 1);
+        assert!(evaluations < 2.1 && scanned < 10.0);
+        assert!(detector.stats().communities <= 1);
+    }
+}
+
+#[test]
+fn work_on_a_skewed_graph_grows_about_linearly() {
+    let scanned = [20_000_u32, 200_000].map(|nodes| {
+        let mut random = random(5);
+        let mut skewed = || (random.random::<f64>().powi(3) * f64::from(nodes)) as u32;
+        let events: Vec<Event> = (0..5 * nodes).map(|_| Event::add_edge(skewed(), skewed())).collect();
+        let mut detector = Detector::new(Config::default().correction(Correction::Off)).unwrap();
+        work(&mut detector, &events, 1000).1
+    });
+    assert!(scanned[1] < 1.5 * scanned[0] && scanned[1] < 150.0);
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn most_events_on_a_settled_graph_wake_nobody() {
+    let mut detector = Detector::new(Config::default()).unwrap();
+    detector.apply_batch(&support::events("lfr/n100k.edges.gz")).unwrap();
+    detector.correct();
+    let (evaluations, scanned) = work(&mut detector, &support::events("lfr/n100k-churn.events.gz"), 100);
+    assert!(evaluations < 0.5 && scanned < 10.0);
+}
