@@ -153,10 +153,10 @@ def against_truth() -> bool:
     for name, truth, target in TRUTHS:
         score = adjusted_rand(replay(name), read_truth(truth))
         table.row(score >= target, name, "adjusted Rand", f"{score:.3f}", str(target))
-    for path in sorted(data("lfr").glob("overlap-*.truth")):
-        edges = next(data("lfr").glob(f"{path.stem}.edges*")).name
-        score = nmi_max(replay(f"lfr/{edges}", "--overlap"), read_truth(f"lfr/{path.name}"))
-        table.row(score >= 0.9, f"lfr/{edges}", "NMI_max", f"{score:.3f}", "0.9")
+    for name in ("lfr/overlap-n700-om2", "lfr/overlap-n1700-om3"):
+        found = replay(f"{name}.network.dat", "--overlap")
+        score = nmi_max(found, read_truth(f"{name}.community.dat"))
+        table.row(score >= 0.9, name, "NMI_max", f"{score:.3f}", "0.9")
     return table.all_met
 
 
