@@ -13,8 +13,12 @@ const STREAM_EVENTS: u64 = 8_000_000;
 
 pub fn measure(name: &str) -> Value {
     match name.split(':').collect::<Vec<_>>()[..] {
-        ["stream", "tide", stream] => streams(Algorithm::Tide, stream, &[1, 100, 10_000], STREAM_EVENTS),
-        ["stream", algorithm, stream] => streams(algorithm.parse().unwrap(), stream, &[1], 1_000_000),
+        ["stream", "tide", stream] => {
+            streams(Algorithm::Tide, stream, &[1, 100, 10_000], STREAM_EVENTS)
+        }
+        ["stream", algorithm, stream] => {
+            streams(algorithm.parse().unwrap(), stream, &[1], 1_000_000)
+        }
         ["latency"] => latency(),
         ["batch", algorithm, graph] => batch_run(algorithm.parse().unwrap(), graph),
         ["hub"] => hub(),

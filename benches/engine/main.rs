@@ -17,14 +17,20 @@ use workloads::{Cycle, batch_config, hub_events, settled};
 
 fn streams(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("stream");
-    group.sampling_mode(SamplingMode::Flat).sample_size(10).measurement_time(Duration::from_secs(6));
+    group
+        .sampling_mode(SamplingMode::Flat)
+        .sample_size(10)
+        .measurement_time(Duration::from_secs(6));
     for stream in ["churn", "drift"] {
         for size in [1, 100, 10_000] {
             let mut state = None;
             group.throughput(Throughput::Elements(size as u64));
             group.bench_function(format!("{stream}/{size}"), |bencher| {
-                let (detector, cycle) = state.get_or_insert_with(|| (settled(Algorithm::Tide), Cycle::of(stream)));
-                bencher.iter(|| detector.apply_batch(cycle.next(size)).map(|changes| changes.records.len()));
+                let (detector, cycle) =
+                    state.get_or_insert_with(|| (settled(Algorithm::Tide), Cycle::of(stream)));
+                bencher.iter(|| {
+                    detector.apply_batch(cycle.next(size)).map(|changes| changes.records.len())
+                });
             });
         }
     }

@@ -66,12 +66,17 @@ impl Audited {
     }
 
     fn fold(&mut self, record: &Change, before: &Partition) {
-        let size_in = |partition: &Partition, id| partition.values().filter(|&held| held == id).count();
+        let size_in =
+            |partition: &Partition, id| partition.values().filter(|&held| held == id).count();
         let (mut begun, mut ended) = (&[][..], &[][..]);
         match record {
             Change::Assigned { node, community, previous, .. } => {
                 assert_eq!(before.get(node.as_str()), previous.as_ref(), "{record:?}");
-                assert_eq!(self.folded.insert(node.to_string(), *community), *previous, "{record:?}");
+                assert_eq!(
+                    self.folded.insert(node.to_string(), *community),
+                    *previous,
+                    "{record:?}"
+                );
                 assert_ne!(Some(*community), *previous);
             }
             Change::Removed { node, previous, .. } => {
@@ -96,7 +101,10 @@ impl Audited {
             }
             _ => unreachable!(),
         }
-        assert!(begun.iter().all(|&id| self.used_ids.insert(id) && self.live_ids.insert(id)), "{record:?}");
+        assert!(
+            begun.iter().all(|&id| self.used_ids.insert(id) && self.live_ids.insert(id)),
+            "{record:?}"
+        );
         assert!(ended.iter().all(|id| self.live_ids.remove(id)), "{record:?}");
     }
 
@@ -116,7 +124,9 @@ impl Audited {
         for (id, size) in self.detector.communities() {
             assert!(size > 0 && size <= self.detector.config().max_size.unwrap_or(usize::MAX));
             assert_eq!(self.detector.members(id).count(), size);
-            assert!(self.detector.members(id).all(|node| listed.insert(node.to_string(), id).is_none()));
+            assert!(
+                self.detector.members(id).all(|node| listed.insert(node.to_string(), id).is_none())
+            );
         }
         assert_eq!(listed, self.folded);
         assert!(self.detector.communities().map(|(id, _)| id).eq(self.live_ids.iter().copied()));
@@ -135,7 +145,10 @@ impl Audited {
             let mut reached: BTreeSet<_> = stack.iter().copied().collect();
             while let Some(node) = stack.pop() {
                 let neighbours = self.detector.neighbours(node).map(|(neighbour, _)| neighbour);
-                stack.extend(neighbours.filter(|&other| self.community(other) == id && reached.insert(other)));
+                stack.extend(
+                    neighbours
+                        .filter(|&other| self.community(other) == id && reached.insert(other)),
+                );
             }
             assert_eq!(reached.len(), size, "community {id} is not connected");
         }
@@ -162,7 +175,8 @@ fn check_inheritance(before: &Partition, after: &Partition) {
         after.get(node).into_iter().for_each(|new| *parts.entry((old, new)).or_default() += 1);
     }
     for (&part @ (old, new), size) in &parts {
-        let mut rivals = parts.iter().filter(|&(&other, _)| other != part && (other.0 == old || other.1 == new));
+        let mut rivals =
+            parts.iter().filter(|&(&other, _)| other != part && (other.0 == old || other.1 == new));
         if rivals.all(|(_, other_size)| other_size < size) {
             assert_eq!(old, new, "the largest part lost its id");
         }

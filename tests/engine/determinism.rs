@@ -10,7 +10,11 @@ fn saved(detector: &Detector) -> Vec<u8> {
     bytes
 }
 
-fn run(config: Config, batches: &[Vec<Event>], restore_every: usize) -> (Vec<Changes>, Membership, Stats, Vec<u8>) {
+fn run(
+    config: Config,
+    batches: &[Vec<Event>],
+    restore_every: usize,
+) -> (Vec<Changes>, Membership, Stats, Vec<u8>) {
     let mut detector = Detector::new(config).unwrap();
     let mut changes = Vec::new();
     for (batch, number) in batches.iter().zip(1_usize..) {
@@ -33,7 +37,12 @@ fn every_rule_repeats_itself_across_restores() {
     for config in every_rule() {
         for seed in 0..4 {
             let correction = if seed == 3 { Correction::Off } else { Correction::Auto };
-            let config = config.clone().window(200).directed(seed == 1).overlap(seed > 1).correction(correction);
+            let config = config
+                .clone()
+                .window(200)
+                .directed(seed == 1)
+                .overlap(seed > 1)
+                .correction(correction);
             assert_repeats(&config, &mixed_batches(seed, 60, 250), 1 + seed as usize * 3);
         }
     }
@@ -42,7 +51,8 @@ fn every_rule_repeats_itself_across_restores() {
 
 #[test]
 fn a_correction_in_flight_survives_a_restore() {
-    let batches: Vec<_> = drifting_groups(7, 12_000, 200_000).chunks(2500).map(<[Event]>::to_vec).collect();
+    let batches: Vec<_> =
+        drifting_groups(7, 12_000, 200_000).chunks(2500).map(<[Event]>::to_vec).collect();
     for config in every_rule().take(2) {
         assert_repeats(&config.window(110_000), &batches, 5);
     }

@@ -13,7 +13,9 @@ fn audit(config: &Config, seed: u64, batches: usize) {
     }
     eprintln!("{config:?}");
     let mut audited = Audited::new(config);
-    for (index, batch) in mixed_batches(seed, 12 + (seed * 13 % 70) as u32, batches).iter().enumerate() {
+    for (index, batch) in
+        mixed_batches(seed, 12 + (seed * 13 % 70) as u32, batches).iter().enumerate()
+    {
         audited.apply(batch);
         if index % 64 == 63 {
             audited.correct();
@@ -94,7 +96,11 @@ fn extreme_weights_and_times_cause_no_panic() {
         let mut detector = Detector::new(config.window(u64::MAX).overlap(true)).unwrap();
         for time in (0..600).map(|step: i64| i64::MIN.wrapping_add(step << 56)) {
             let (source, target) = (random.random_range(0..9), random.random_range(0..9));
-            let event = if random.random_bool(0.6) { Event::add_edge(source, target) } else { Event::remove_edge(source, target) };
+            let event = if random.random_bool(0.6) {
+                Event::add_edge(source, target)
+            } else {
+                Event::remove_edge(source, target)
+            };
             detector.apply(&event.weight(weights[random.random_range(0..6)]).at(time)).unwrap();
             assert!((-0.51..=1.0).contains(&detector.stats().modularity), "{detector:?}");
             assert_eq!(detector.membership().len(), detector.stats().nodes);
@@ -118,7 +124,12 @@ fn a_rejected_batch_changes_nothing() {
 #[test]
 fn what_changes_nothing_is_counted() {
     let mut audited = Audited::new(Config::default().window(10));
-    let idle = [Event::add_edge("a", "a").at(50), Event::remove_edge("a", "b"), Event::remove_node("a"), Event::add_edge("a", "b").at(40)];
+    let idle = [
+        Event::add_edge("a", "a").at(50),
+        Event::remove_edge("a", "b"),
+        Event::remove_node("a"),
+        Event::add_edge("a", "b").at(40),
+    ];
     assert_eq!(audited.apply(&idle), []);
     let stats = audited.detector.stats();
     assert_eq!((stats.self_loops, stats.absent_removals, stats.too_late), (1, 2, 1));

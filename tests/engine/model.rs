@@ -26,7 +26,9 @@ impl Model {
         self.clock = self.clock.max(time);
         self.expire();
         match &event.op {
-            Op::AddEdge { source, target, weight, .. } => self.add(time, self.ends(source, target), *weight),
+            Op::AddEdge { source, target, weight, .. } => {
+                self.add(time, self.ends(source, target), *weight)
+            }
             Op::SetEdge { source, target, weight, .. } => {
                 self.take(&self.ends(source, target), u64::MAX);
                 self.add(time, self.ends(source, target), *weight);
@@ -45,7 +47,8 @@ impl Model {
     }
 
     pub fn ends(&self, source: &str, target: &str) -> Ends {
-        let (first, second) = if self.directed || source < target { (source, target) } else { (target, source) };
+        let (first, second) =
+            if self.directed || source < target { (source, target) } else { (target, source) };
         (first.to_owned(), second.to_owned())
     }
 

@@ -25,9 +25,17 @@ fn lifecycle(records: &[Change]) -> Vec<&'static str> {
     records.iter().filter_map(kind).collect()
 }
 
-fn between(first: &str, second: &str, size: usize, event: fn(String, String) -> Event) -> Vec<Event> {
-    let pairs = (0..size).flat_map(|shift| (0..size).map(move |node| (node, (node + shift) % size)));
-    pairs.map(|(source, target)| event(format!("{first}{source}"), format!("{second}{target}"))).collect()
+fn between(
+    first: &str,
+    second: &str,
+    size: usize,
+    event: fn(String, String) -> Event,
+) -> Vec<Event> {
+    let pairs =
+        (0..size).flat_map(|shift| (0..size).map(move |node| (node, (node + shift) % size)));
+    pairs
+        .map(|(source, target)| event(format!("{first}{source}"), format!("{second}{target}")))
+        .collect()
 }
 
 #[test]
@@ -66,7 +74,10 @@ fn two_triangles_are_told_apart_in_every_order_and_naming() {
             detector.apply(&Event::add_edge(names[source], names[target])).unwrap();
         }
         let ids = names.map(|name| detector.community(name));
-        assert!(ids[..3] == [ids[0]; 3] && ids[3..] == [ids[3]; 3] && ids[0] != ids[3], "order {order}");
+        assert!(
+            ids[..3] == [ids[0]; 3] && ids[3..] == [ids[3]; 3] && ids[0] != ids[3],
+            "order {order}"
+        );
     }
 }
 
@@ -77,7 +88,8 @@ fn after_a_correction_no_single_move_is_worth_much() {
         detector.apply_batch(batch).unwrap();
         detector.correct();
         let stats = detector.stats();
-        let strength = |node: &str| detector.neighbours(node).map(|(_, weight)| weight).sum::<f64>();
+        let strength =
+            |node: &str| detector.neighbours(node).map(|(_, weight)| weight).sum::<f64>();
         let volume = |(id, _)| (id, detector.members(id).map(|node| strength(node)).sum::<f64>());
         let volumes: BTreeMap<_, _> = detector.communities().map(volume).collect();
         for (node, shares) in detector.membership().iter() {
@@ -95,33 +107,47 @@ fn after_a_correction_no_single_move_is_worth_much() {
 
 #[test]
 fn a_node_between_equal_ties_does_not_flicker() {
-    let ties = [("a0", 0.1), ("a1", 0.2), ("b0", 0.3)].map(|(node, weight)| Event::add_edge("x", node).weight(weight));
-    let mut audited = after(Config::default(), &[clique("a", 4), clique("b", 4), ties.to_vec()].concat());
+    let ties = [("a0", 0.1), ("a1", 0.2), ("b0", 0.3)]
+        .map(|(node, weight)| Event::add_edge("x", node).weight(weight));
+    let mut audited =
+        after(Config::default(), &[clique("a", 4), clique("b", 4), ties.to_vec()].concat());
     audited.correct();
+    let home = if audited.community("x") == audited.community("a0") { "a0" } else { "b0" };
+    // Strengthening its tie and undoing that wakes it, with the two sides equal again.
+    let poke =
+        [Event::add_edge("x", home), Event::remove_edge("x", home)].map(|event| event.weight(0.7));
     for _ in 0..20 {
-        let poke = [Event::add_edge("x", "y").weight(0.05), Event::remove_edge("x", "y")];
         let records = [audited.apply_each(&poke), audited.correct()].concat();
-        assert!(!records.iter().any(|record| matches!(record, Change::Assigned { node, .. } if node == "x")));
+        assert!(
+            !records
+                .iter()
+                .any(|record| matches!(record, Change::Assigned { node, .. } if node == "x"))
+        );
     }
 }
 
 #[test]
 fn a_cut_path_splits_in_that_batch() {
-    let path: Membership = ["a", "b", "c", "d", "e"].map(|node| (node, CommunityId(7))).into_iter().collect();
+    let path: Membership =
+        ["a", "b", "c", "d", "e"].map(|node| (node, CommunityId(7))).into_iter().collect();
     for config in every_rule() {
         let mut loader = Loader::new(config.correction(Correction::Off)).unwrap();
         loader.apply_batch(&edges("a-b b-c c-d d-e")).unwrap();
         let (mut detector, _) = loader.start_from(&path).unwrap();
         let records = detector.apply(&Event::remove_edge("c", "d")).unwrap().records.clone();
         assert_eq!(lifecycle(&records), ["split"], "{detector:?}");
-        assert_eq!(detector.communities().collect::<Vec<_>>(), [(CommunityId(7), 3), (CommunityId(8), 2)]);
+        assert_eq!(
+            detector.communities().collect::<Vec<_>>(),
+            [(CommunityId(7), 3), (CommunityId(8), 2)]
+        );
     }
 }
 
 #[test]
 fn every_node_has_a_community_and_none_is_noise() {
     for config in every_rule() {
-        let audited = after(config, &[edges("a-b b-c a-c c-d p-q"), vec![Event::add_node("lone")]].concat());
+        let audited =
+            after(config, &[edges("a-b b-c a-c c-d p-q"), vec![Event::add_node("lone")]].concat());
         assert_eq!(audited.detector.members(audited.community("lone")).count(), 1);
         assert_ne!(audited.community("p"), audited.community("d"));
     }
@@ -143,13 +169,20 @@ fn an_expired_triangle_dies() {
 fn removing_one_arc_leaves_the_other() {
     let mut audited = after(Config::default().directed(true), &edges("a-b b-a"));
     assert_eq!(audited.apply(&[Event::remove_edge("a", "b")]), []);
-    assert!(audited.detector.edges().map(|(source, target, _)| (source.as_str(), target.as_str())).eq([("b", "a")]));
+    assert!(
+        audited
+            .detector
+            .edges()
+            .map(|(source, target, _)| (source.as_str(), target.as_str()))
+            .eq([("b", "a")])
+    );
 }
 
 #[test]
 fn nothing_gives_an_empty_result_with_defined_scores() {
     for config in every_rule() {
-        let mut audited = after(config, &[Event::add_edge("a", "b").weight(0.0), Event::set_edge("a", "b", 0.0)]);
+        let mut audited =
+            after(config, &[Event::add_edge("a", "b").weight(0.0), Event::set_edge("a", "b", 0.0)]);
         assert_eq!([audited.apply(&[]), audited.correct()].concat(), []);
         assert_eq!((audited.count(), audited.detector.stats().modularity), (0, 0.0));
     }
@@ -172,8 +205,11 @@ fn a_community_outlives_its_founders() {
     let mut audited = after(Config::default(), &clique("", 5));
     let id = audited.community("0");
     for newcomer in 5..40 {
-        let joins: Vec<Event> = (newcomer - 5..newcomer).map(|member| Event::add_edge(newcomer, member)).collect();
-        let records = [audited.apply_each(&joins), audited.apply(&[Event::remove_node(newcomer - 5)])].concat();
+        let joins: Vec<Event> =
+            (newcomer - 5..newcomer).map(|member| Event::add_edge(newcomer, member)).collect();
+        let records =
+            [audited.apply_each(&joins), audited.apply(&[Event::remove_node(newcomer - 5)])]
+                .concat();
         assert_eq!(lifecycle(&records), [""; 0]);
     }
     assert_eq!(audited.detector.communities().collect::<Vec<_>>(), [(id, 5)]);
@@ -184,7 +220,8 @@ fn an_edge_that_comes_and_goes_in_one_batch_publishes_nothing() {
     for config in every_rule() {
         let mut audited = after(config, &edges("a-b b-c c-d d-e e-f f-a"));
         for (source, target) in [("a", "d"), ("a", "new"), ("new", "newer")] {
-            let batch = [Event::add_edge(source, target).weight(50.0), Event::remove_edge(source, target)];
+            let batch =
+                [Event::add_edge(source, target).weight(50.0), Event::remove_edge(source, target)];
             assert_eq!(audited.apply(&batch), []);
         }
     }
@@ -192,13 +229,17 @@ fn an_edge_that_comes_and_goes_in_one_batch_publishes_nothing() {
 
 #[test]
 fn a_starting_membership_is_repaired_and_keeps_its_ids() {
-    let given = [("a", 5), ("b", 5), ("c", 5), ("p", 5), ("q", 5), ("x", 9), ("y", 9), ("ghost", 11)];
+    let given =
+        [("a", 5), ("b", 5), ("c", 5), ("p", 5), ("q", 5), ("x", 9), ("y", 9), ("ghost", 11)];
     let given: Membership = given.map(|(node, id)| (node, CommunityId(id))).into_iter().collect();
     for config in every_rule() {
         let mut loader = Loader::new(config).unwrap();
         loader.apply_batch(&edges("a-b b-c a-c p-q x-y y-z x-z")).unwrap();
         let (detector, repairs) = loader.start_from(&given).unwrap();
-        assert_eq!((repairs.absent_nodes, repairs.unnamed_nodes, repairs.split_communities), (1, 1, 1));
+        assert_eq!(
+            (repairs.absent_nodes, repairs.unnamed_nodes, repairs.split_communities),
+            (1, 1, 1)
+        );
         let ids = ["c", "q", "z"].map(|node| detector.community(node).unwrap().0);
         assert_eq!(ids, [5, 12, 9], "{detector:?}");
         assert_eq!(lifecycle(&detector.changes().records), ["born"; 3]);
@@ -226,6 +267,10 @@ fn two_communities_merge_once_and_split_once() {
         let together = audited.apply_each(&between("a", "b", size, Event::add_edge));
         let together = [together, audited.correct()].concat();
         let apart = audited.apply_each(&between("a", "b", size, Event::remove_edge));
-        assert_eq!((lifecycle(&together), lifecycle(&apart)), (vec!["merged"], vec!["split"]), "K{size}");
+        assert_eq!(
+            (lifecycle(&together), lifecycle(&apart)),
+            (vec!["merged"], vec!["split"]),
+            "K{size}"
+        );
     }
 }

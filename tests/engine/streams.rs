@@ -15,13 +15,20 @@ pub fn every_rule() -> impl Iterator<Item = Config> {
 
 /// Edges written as `a-b b-c`.
 pub fn edges(text: &str) -> Vec<Event> {
-    text.split(' ').map(|edge| edge.split_once('-').unwrap()).map(|(a, b)| Event::add_edge(a, b)).collect()
+    text.split(' ')
+        .map(|edge| edge.split_once('-').unwrap())
+        .map(|(a, b)| Event::add_edge(a, b))
+        .collect()
 }
 
 /// A clique on the nodes `{prefix}0`, `{prefix}1`, and so on.
 pub fn clique(prefix: &str, size: usize) -> Vec<Event> {
     let pairs = (0..size).flat_map(|second| (0..second).map(move |first| (first, second)));
-    pairs.map(|(first, second)| Event::add_edge(format!("{prefix}{first}"), format!("{prefix}{second}"))).collect()
+    pairs
+        .map(|(first, second)| {
+            Event::add_edge(format!("{prefix}{first}"), format!("{prefix}{second}"))
+        })
+        .collect()
 }
 
 /// Batches of every kind of event, some late, mostly within loose groups of eight nodes.
@@ -45,7 +52,8 @@ pub fn mixed_batches(seed: u64, nodes: u32, batches: usize) -> Vec<Vec<Event>> {
         };
         event.at(if random.random_bool(0.1) { time - random.random_range(0..100) } else { time })
     };
-    let batch = |_| (0..[1, 1, 2, 5, 30][random.random_range(0..5)]).map(|_| event(&mut random)).collect();
+    let batch =
+        |_| (0..[1, 1, 2, 5, 30][random.random_range(0..5)]).map(|_| event(&mut random)).collect();
     (0..batches).map(batch).collect()
 }
 

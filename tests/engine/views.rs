@@ -13,7 +13,11 @@ fn assert_shows(view: &View, detector: &Detector) {
         assert!(view.members(id).eq(members.iter().copied()) && view.size(id) == Some(size));
         assert!(view.members_after(id, Some(members[0])).eq(members[1..].iter().copied()));
         for node in members {
-            assert_eq!(view.memberships(node), detector.memberships(node), "{node} in {detector:?}");
+            assert_eq!(
+                view.memberships(node),
+                detector.memberships(node),
+                "{node} in {detector:?}"
+            );
         }
     }
     let largest = detector.communities().map(|(_, size)| size).max();
@@ -44,7 +48,8 @@ fn a_view_taken_during_a_batch_is_whole() {
     });
     while !writer.is_finished() {
         let view = reader.view();
-        let agreeing = |(id, _)| view.members(id).filter(|node| view.community(node) == Some(id)).count();
+        let agreeing =
+            |(id, _)| view.members(id).filter(|node| view.community(node) == Some(id)).count();
         assert_eq!(view.communities().map(agreeing).sum::<usize>(), view.stats().nodes);
     }
     writer.join().unwrap();

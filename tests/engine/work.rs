@@ -14,14 +14,18 @@ fn work(detector: &mut Detector, events: &[Event], batch: usize) -> (f64, f64) {
     }
     let (after, count) = (detector.stats(), events.len() as f64);
     assert_eq!(after.capped_batches, 0);
-    let work = ((after.evaluations - before.evaluations) as f64 / count, (after.scanned - before.scanned) as f64 / count);
+    let work = (
+        (after.evaluations - before.evaluations) as f64 / count,
+        (after.scanned - before.scanned) as f64 / count,
+    );
     eprintln!("{work:?}");
     work
 }
 
 #[test]
 fn one_triangle_among_a_thousand_is_all_that_is_touched() {
-    let triangles: Vec<Event> = (0..1000).flat_map(|index| clique(&format!("t{index}-"), 3)).collect();
+    let triangles: Vec<Event> =
+        (0..1000).flat_map(|index| clique(&format!("t{index}-"), 3)).collect();
     for config in every_rule() {
         let mut detector = Detector::new(config).unwrap();
         detector.apply_batch(&triangles).unwrap();
@@ -51,7 +55,8 @@ fn work_on_a_skewed_graph_grows_about_linearly() {
     let scanned = [20_000_u32, 200_000].map(|nodes| {
         let mut random = random(5);
         let mut skewed = || (random.random::<f64>().powi(3) * f64::from(nodes)) as u32;
-        let events: Vec<Event> = (0..5 * nodes).map(|_| Event::add_edge(skewed(), skewed())).collect();
+        let events: Vec<Event> =
+            (0..5 * nodes).map(|_| Event::add_edge(skewed(), skewed())).collect();
         let mut detector = Detector::new(Config::default().correction(Correction::Off)).unwrap();
         work(&mut detector, &events, 1000).1
     });
@@ -64,6 +69,7 @@ fn most_events_on_a_settled_graph_wake_nobody() {
     let mut detector = Detector::new(Config::default()).unwrap();
     detector.apply_batch(&support::events("lfr/n100k.edges.gz")).unwrap();
     detector.correct();
-    let (evaluations, scanned) = work(&mut detector, &support::events("lfr/n100k-churn.events.gz"), 100);
+    let (evaluations, scanned) =
+        work(&mut detector, &support::events("lfr/n100k-churn.events.gz"), 100);
     assert!(evaluations < 0.5 && scanned < 10.0);
 }

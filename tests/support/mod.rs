@@ -13,7 +13,8 @@ pub fn data_path(name: &str) -> PathBuf {
 
 /// The fields of each line of a plain or gzipped table with spaces between them.
 pub fn rows(name: &str) -> Vec<Vec<String>> {
-    let mut file = std::fs::File::open(data_path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
+    let mut file =
+        std::fs::File::open(data_path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
     let mut text = String::new();
     if name.ends_with(".gz") {
         flate2::read::MultiGzDecoder::new(file).read_to_string(&mut text).unwrap();

@@ -124,6 +124,8 @@ pub(crate) fn correct(
     let resolution = tuning.resolution;
     let standing = Scored::new(graph, current.to_vec());
     let before = standing.modularity(resolution);
+    // Modularity would split a clique for one pendant node, which gains less than an edge's worth.
+    let noise = if effort == Effort::Final { 0.0 } else { 1.0 / graph.edge_count().max(1) as f64 };
     let starts = [Some(current), None];
     let starts = &starts[..if effort == Effort::Warm { 1 } else { 2 }];
     let results = passes.each(starts, |&start| {
@@ -135,7 +137,7 @@ pub(crate) fn correct(
         let is_free = effort == Effort::Final && start.is_some();
         let price = if is_free { 0.0 } else { price_of_moves(current, &partition.labels) };
         let score = partition.modularity(resolution);
-        (score - before - price * score.abs(), partition)
+        (score - before - price * score.abs() - noise, partition)
     });
     let best = results
         .into_iter()
