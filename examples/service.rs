@@ -15,13 +15,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     // The bound holds a fast producer back, rather than letting the queue grow.
     let (sender, receiver) = bounded(4 * LARGEST_BATCH);
     let engine = thread::spawn(move || follow(detector, &receiver));
-    let producer = thread::spawn(move || (0..300_000).all(|time| sender.send(message(time)).is_ok()));
+    let producer =
+        thread::spawn(move || (0..300_000).all(|time| sender.send(message(time)).is_ok()));
 
     while !engine.is_finished() {
         thread::sleep(Duration::from_millis(20));
         let view = reader.view();
         let stats = view.stats();
-        println!("{} events, {} communities, node 7 in {:?}", stats.events, stats.communities, view.community("7"));
+        println!(
+            "{} events, {} communities, node 7 in {:?}",
+            stats.events,
+            stats.communities,
+            view.community("7")
+        );
     }
     producer.join().map_err(|_| "the producer panicked")?;
     engine.join().map_err(|_| "the engine panicked".into())
@@ -30,10 +36,13 @@ fn main() -> Result<(), Box<dyn Error>> {
 /// Applies whatever is waiting as one batch, so batches grow with the load.
 fn follow(mut detector: Detector, events: &Receiver<Event>) {
     while let Ok(first) = events.recv() {
-        let batch: Vec<Event> = std::iter::once(first).chain(events.try_iter()).take(LARGEST_BATCH).collect();
+        let batch: Vec<Event> =
+            std::iter::once(first).chain(events.try_iter()).take(LARGEST_BATCH).collect();
         match detector.apply_batch(&batch) {
             Ok(changes) => {
-                let is_news = |change: &&Change| matches!(change, Change::Merged { .. } | Change::Split { .. });
+                let is_news = |change: &&Change| {
+                    matches!(change, Change::Merged { .. } | Change::Split { .. })
+                };
                 changes.records.iter().filter(is_news).for_each(|change| println!("{change:?}"));
             }
             Err(error) => eprintln!("{error}"),

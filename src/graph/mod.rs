@@ -4,6 +4,7 @@ mod adjacency;
 mod edges;
 mod edits;
 mod frozen;
+mod induced;
 mod live;
 mod names;
 mod node;

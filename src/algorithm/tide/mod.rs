@@ -30,6 +30,11 @@ pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
     )
 }
 
+/// At resolution 1.
+pub(super) fn modularity(graph: &Frozen, labels: &[Label]) -> f64 {
+    quality::Scored::new(graph, labels.to_vec()).modularity(1.0)
+}
+
 pub(super) fn rule(setup: &Setup) -> Box<dyn Rule> {
     Box::new(rule::Tide::new(setup.max_size))
 }

@@ -33,7 +33,6 @@ pub(super) struct Scored {
 }
 
 impl Scored {
-    /// Labels must be numbered without gaps.
     pub(super) fn new(graph: &Frozen, labels: Vec<Label>) -> Self {
         let count = labels.iter().max().map_or(0, |last| last.index() + 1);
         let (mut volumes, mut degrees, mut sizes) =
