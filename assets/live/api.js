@@ -1,5 +1,7 @@
 // Requests to the daemon, with the token and the chosen graph.
 
+import { queryString } from "../shared/dom.js";
+
 const TOKEN_KEY = "labeltide-token";
 
 /** A request that takes longer than this many milliseconds has lost its connection. */
@@ -33,9 +35,10 @@ export const pause = (milliseconds) => new Promise((resume) => setTimeout(resume
  * @param {Record<string, string>} headers
  */
 export async function request(path, query, signal, headers = {}) {
-  const given = Object.entries(query).filter(([, value]) => value !== null);
-  const credentials = hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN_KEY)}` } : {};
-  const address = `v1/${path}?${new URLSearchParams(given)}`;
+  const credentials = hasToken()
+    ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN_KEY)}` }
+    : {};
+  const address = `v1/${path}?${queryString(query)}`;
   const response = await fetch(address, { signal, headers: { ...headers, ...credentials } });
   if (!response.ok) throw new Refusal(await response.json());
   return response;

@@ -25,6 +25,7 @@ export function drawFeed() {
   while (feed.children.length > FEED_LENGTH) feed.lastChild.remove();
 }
 
+/** @type {(record: Record<string, any>) => HTMLElement} */
 function changeRow({ type, batch, community, size, from, into }) {
   const all = from ?? into ?? [];
   const parties = all.slice(0, NAMED_PARTIES);
@@ -32,7 +33,12 @@ function changeRow({ type, batch, community, size, from, into }) {
   return eventRow(event, `batch ${formatNumber(batch)}`, communityChip);
 }
 
+/** @type {(name: string, notice: {records?: number}) => HTMLElement} */
 function gapRow(name, { records }) {
-  const missed = records ? `Fell behind, and missed ${counted(records, "change")}.` : "The daemon restarted.";
-  return html("li", { class: "gap" }, [name === "released" ? "The graph left this instance." : missed]);
+  const missed = records
+    ? `Fell behind, and missed ${counted(records, "change")}.`
+    : "The daemon restarted.";
+  return html("li", { class: "gap" }, [
+    name === "released" ? "The graph left this instance." : missed,
+  ]);
 }

@@ -1,7 +1,7 @@
 // The four figures, each with its last few minutes.
 
 import { dateTicks } from "../shared/axis.js";
-import { MINUTE, formatNumber, formatScore } from "../shared/format.js";
+import { formatNumber, formatScore, MINUTE } from "../shared/format.js";
 import { drawTimeline } from "../shared/timeline.js";
 
 const MEMORY = 5 * MINUTE;
@@ -15,12 +15,17 @@ let samples = [];
 /** @type {{records: number, uptime_seconds: number}[]} */
 let counts = [];
 
-/** Records a second, or null until this run of the daemon has been seen twice. */
+/**
+ * Records a second, or null until this run of the daemon has been seen twice.
+ * @type {(status: {records: number, uptime_seconds: number}) => number | null}
+ */
 function rate(status) {
   const sameRun = counts.filter((count) => count.uptime_seconds < status.uptime_seconds);
   counts = [...sameRun.slice(-RATE_POLLS), status];
   const seconds = status.uptime_seconds - counts[0].uptime_seconds;
-  return seconds > 0 ? Math.max(0, Math.round((status.records - counts[0].records) / seconds)) : null;
+  return seconds > 0
+    ? Math.max(0, Math.round((status.records - counts[0].records) / seconds))
+    : null;
 }
 
 /** @type {(status: any, stats: {nodes: number, modularity: number} | null) => void} */

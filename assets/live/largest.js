@@ -2,7 +2,7 @@
 
 import { byId, html } from "../shared/dom.js";
 import { counted, formatNumber } from "../shared/format.js";
-import { COLOURS, chip, colourClass } from "../shared/parts.js";
+import { chip, colourClass, COLOURS } from "../shared/parts.js";
 
 /** @type {Map<number, number>} */
 let colours = new Map();
@@ -16,6 +16,9 @@ function recolour(ids) {
   const taken = new Set(colours.values());
   const free = [...Array(COLOURS).keys()].filter((colour) => !taken.has(colour));
   for (const id of ids.filter((id) => !colours.has(id))) colours.set(id, free.shift());
+  for (const shown of document.querySelectorAll(".chip")) {
+    shown.className = `chip ${colourClass(colours.get(Number(shown.getAttribute("data-id"))))}`;
+  }
 }
 
 /** @type {(page: {total: number, communities: {community: number, size: number}[]}) => void} */

@@ -1,9 +1,9 @@
 // Starts the live page, polls the daemon, and says how the connection is.
 
-import { byId, html } from "../shared/dom.js";
-import { SECOND, counted, formatDuration } from "../shared/format.js";
+import { byId, html, queryString } from "../shared/dom.js";
+import { counted, formatDuration, SECOND } from "../shared/format.js";
 import { COLOURS } from "../shared/parts.js";
-import { Refusal, ask, graph, hasToken, keepToken, pause } from "./api.js";
+import { ask, graph, hasToken, keepToken, pause, Refusal } from "./api.js";
 import { drawFeed, receive } from "./feed.js";
 import { drawFigures } from "./figures.js";
 import { drawLargest } from "./largest.js";
@@ -24,6 +24,7 @@ function showState(state, problem = "") {
   byId("dashboard").classList.toggle("stale", state === "Reconnecting");
 }
 
+/** @type {(status: Record<string, any>, stats: Record<string, any> | null) => void} */
 function showSummary(status, stats) {
   const age = status.snapshot_age_seconds;
   const parts = [
@@ -39,10 +40,13 @@ function showSummary(status, stats) {
 
 /** @type {(key: string) => void} */
 function openGraph(key) {
-  location.search = new URLSearchParams({ graph: key }).toString();
+  location.search = queryString({ graph: key });
 }
 
-/** Fills the list of graphs when their number has changed, and opens one if none is open. */
+/**
+ * Fills the list of graphs when their number has changed, and opens one if none is open.
+ * @type {(status: {graphs: number}) => Promise<void>}
+ */
 async function offerGraphs(status) {
   byId("graph").hidden = false;
   if (byId("graphs").children.length === Math.min(status.graphs, GRAPHS_OFFERED)) return;
@@ -91,7 +95,10 @@ function askForToken() {
 }
 
 byId("graph").value = graph ?? "";
-byId("graph").addEventListener("change", (event) => event.target.value && openGraph(event.target.value));
+byId("graph").addEventListener(
+  "change",
+  (event) => event.target.value && openGraph(event.target.value),
+);
 offerLookup();
 for (;;) {
   try {
@@ -101,7 +108,10 @@ for (;;) {
       await askForToken();
       continue;
     }
-    showState("Reconnecting", `The daemon does not answer (${error.message}). These figures are old.`);
+    showState(
+      "Reconnecting",
+      `The daemon does not answer (${error.message}). These figures are old.`,
+    );
   }
   await pause(SECOND);
 }

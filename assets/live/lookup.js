@@ -2,7 +2,7 @@
 
 import { byId, html, separated } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
-import { Refusal, ask, graph } from "./api.js";
+import { ask, graph, Refusal } from "./api.js";
 import { communityChip } from "./largest.js";
 
 const MEMBERS_SHOWN = 20;
@@ -24,7 +24,7 @@ async function describe(name) {
   const { community, size, memberships } = await ask("nodes", { graph, name });
   const { members, next } = await ask(`communities/${community}`, { graph, limit: MEMBERS_SHOWN });
   const also = memberships.slice(1).map((share) =>
-    html("span", {}, [communityChip(share.community), ` (${Math.round(100 * share.belonging)}%)`]),
+    html("span", {}, [communityChip(share.community), ` (${Math.round(100 * share.belonging)}%)`])
   );
   return [
     html("p", {}, [

@@ -24,7 +24,10 @@ export async function followChanges(receive) {
   }
 }
 
-/** Yields the fields of each event until the connection ends. */
+/**
+ * Yields the fields of each event until the connection ends.
+ * @type {(headers: Record<string, string>) => AsyncGenerator<Record<string, string>>}
+ */
 async function* connect(headers) {
   const watchdog = new AbortController();
   const query = { graph, only: "lifecycle", from: "earliest" };

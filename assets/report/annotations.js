@@ -5,9 +5,10 @@ import { svg } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { clock, framePlaces } from "./clock.js";
 import { TAG_HEIGHT, tagText, tagWidth } from "./labels.js";
+import { middle } from "./layout.js";
 import { communityAt, frames } from "./model.js";
 
-/** @typedef {import("./layout.js").Box} Box */
+/** @import { Box, Layout, PlacedColumn } from "./layout.js" */
 
 /**
  * Steps are evenly spaced even where their times are not, so a time is placed between two steps.
@@ -22,7 +23,10 @@ export function drawTimeAxis(xs, box, width) {
   };
   const [start, end] = [framePlaces[0], framePlaces[frames.length - 1]];
   const whole = [{ value: start, label: clock.label(start) }];
-  const busyShare = Math.max(0.3, frames.filter((frame) => frame.point.nodes > 0).length / frames.length);
+  const busyShare = Math.max(
+    0.3,
+    frames.filter((frame) => frame.point.nodes > 0).length / frames.length,
+  );
   const ticks = end > start ? clock.ticker(start, end, width / 75 / busyShare) : whole;
   const y = box.bottom + 6;
   return [
@@ -48,7 +52,13 @@ export function drawVoids(xs, { left, right, top, bottom }) {
     const turn = whole ? 0 : -90;
     const transform = `translate(${(start + end) / 2} ${(top + bottom) / 2}) rotate(${turn})`;
     const words = svg("text", { transform, y: 4, "text-anchor": "middle" }, ["the graph is empty"]);
-    const shade = svg("rect", { class: "void", x: start, y: top, width: end - start, height: bottom - top });
+    const shade = svg("rect", {
+      class: "void",
+      x: start,
+      y: top,
+      width: end - start,
+      height: bottom - top,
+    });
     return end - start < TAG_HEIGHT ? [shade] : [shade, words];
   });
 }
@@ -67,19 +77,26 @@ export function drawSizeKey(scale, { top }) {
   ];
 }
 
-/** Names each band once, where it is thickest over the width of its name. */
+/**
+ * Names each band once, where it is thickest over the width of its name.
+ * @type {(layout: Layout, width: number) => import("./labels.js").Tag[]}
+ */
 export function bandTags({ columns, half, otherShrunk }, width) {
   const bands = new Set(columns.flatMap((column) => [...column.bars.keys()]));
   const tags = [...bands].map((band) => {
     const present = [...columns.keys()].filter((frame) => columns[frame].bars.has(band));
-    const [first, last] = [present[0], present[present.length - 1]].map((frame) => columns[frame].x);
+    const [first, last] = [present[0], present[present.length - 1]].map((frame) =>
+      columns[frame].x
+    );
     const room = last - first + 2 * half;
     const spots = present.map((frame) => {
       const other = otherShrunk ? "other (not to scale)" : "other";
       const text = band === null ? other : tagText(communityAt(frame, band), room - 20);
       return tagSpot(columns, band, frame, text);
     });
-    const score = (spot) => Math.min(spot.clear, 2 * TAG_HEIGHT) - Math.abs(spot.x - (first + last) / 2) / 50;
+    const thickness = (clear) => Math.max(0, Math.min(clear, TAG_HEIGHT));
+    const score = ({ clear, clearAround, x }) =>
+      2 * thickness(clear) + thickness(clearAround) - Math.abs(x - (first + last) / 2) / 100;
     const best = spots.reduce((best, spot) => (score(spot) > score(best) ? spot : best));
     return { ...best, room, id: band };
   });
@@ -88,15 +105,26 @@ export function bandTags({ columns, half, otherShrunk }, width) {
   return tags.filter(fits).sort((first, second) => second.clear - first.clear);
 }
 
-/** `clear` is the height that the band covers all along the tag. */
+/**
+ * `clear` is the height that the band covers all along the tag, `clearAround` some way beyond.
+ * @type {(columns: PlacedColumn[], band: number | null, frame: number, text: string) => any}
+ */
 function tagSpot(columns, band, frame, text) {
   const { x } = columns[frame];
   const reach = tagWidth(text) / 2;
   const ends = [columns[0].x, columns[columns.length - 1].x];
   const inside = columns.length === 1 || (x - reach >= ends[0] && x + reach <= ends[1]);
-  const under = columns.filter((column) => Math.abs(column.x - x) <= reach + 4);
-  const bars = under.map((column) => column.bars.get(band) ?? { top: 0, height: 0 });
-  const top = Math.max(...bars.map((bar) => bar.top));
-  const bottom = Math.min(...bars.map((bar) => bar.top + bar.height));
-  return { text, x, y: (top + bottom) / 2, clear: inside ? bottom - top : -Infinity };
+  const [along, around] = [reach + 4, reach + 45].map((distance) => {
+    const under = columns.filter((column) => Math.abs(column.x - x) <= distance);
+    const bars = under.map((column) => column.bars.get(band) ?? { top: 0, height: 0 });
+    const top = Math.max(...bars.map((bar) => bar.top));
+    return { top, height: Math.min(...bars.map((bar) => bar.top + bar.height)) - top };
+  });
+  return {
+    text,
+    x,
+    y: middle(along),
+    clear: inside ? along.height : 0,
+    clearAround: around.height,
+  };
 }

@@ -1,7 +1,7 @@
 // The report's horizontal axis: dates, time since zero, plain numbers, or records read.
 
 import { dateTicks, elapsedTicks, numberTicks } from "../shared/axis.js";
-import { DAY, MINUTE, SECOND, YEAR, counted } from "../shared/format.js";
+import { counted, DAY, MINUTE, SECOND, YEAR } from "../shared/format.js";
 import { formatDate, formatDuration, formatElapsed, formatNumber } from "../shared/format.js";
 import { account, frames, nearest } from "./model.js";
 
@@ -28,7 +28,8 @@ function chooseClock() {
   const readable = unit && Math.max(-first, last) * unit < LONGEST_TIME && (dates || first >= 0);
   const place = ({ time }) => (time ?? first) * (readable ? unit : 1);
   if (!readable) {
-    return { place, label: formatNumber, length: formatNumber, ticker: numberTicks, caption: "time" };
+    const label = (time) => `time ${formatNumber(time)}`;
+    return { place, label, length: formatNumber, ticker: numberTicks, caption: "time" };
   }
   const gap = ((last - first) * unit) / Math.max(1, frames.length - 1) || SECOND;
   const precision = [DAY, MINUTE, SECOND].find((length) => gap >= length) ?? 1;

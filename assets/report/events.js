@@ -9,7 +9,10 @@ import { choice, communityChip, watch } from "./selection.js";
 export function showEvents() {
   const list = byId("events");
   const kind = byId("kind");
-  const rows = account.events.map((event) => ({ event, row: eventRow(event, when(event), communityChip) }));
+  const rows = account.events.map((event) => ({
+    event,
+    row: eventRow(event, when(event), communityChip),
+  }));
   const none = html("li", { class: "nothing" }, ["No such events."]);
   list.append(...rows.map(({ row }) => row), none);
 
@@ -17,13 +20,16 @@ export function showEvents() {
     const { community, frame } = choice;
     const [after, upTo] = [frames[frame - 1]?.point.step ?? 0, frames[frame].point.step];
     for (const { event, row } of rows) {
-      const concerned = community === null || [event.community, ...event.parties].includes(community);
+      const concerned = community === null ||
+        [event.community, ...event.parties].includes(community);
       row.hidden = !concerned || !event.type.startsWith(kind.value);
       row.classList.toggle("current", event.step > after && event.step <= upTo);
     }
     const shown = rows.filter(({ row }) => !row.hidden);
     none.hidden = shown.length > 0;
-    byId("events-title").textContent = `Lifecycle events${community === null ? "" : ` of #${community}`}`;
+    byId("events-title").textContent = `Lifecycle events${
+      community === null ? "" : ` of #${community}`
+    }`;
     const first = shown.find(({ event }) => event.step > after)?.row ?? list.lastChild;
     list.parentElement.scrollTop = first.hidden ? list.offsetHeight : first.offsetTop;
   };

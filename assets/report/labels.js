@@ -3,7 +3,7 @@
 import { byId, html, svg } from "../shared/dom.js";
 import { counted, shorten } from "../shared/format.js";
 
-/** @typedef {{text: string, x: number, y: number}} Tag Centred on its point. */
+/** @typedef {{text: string, x: number, y: number, id: number | null}} Tag Centred on its point. */
 
 export const TAG_HEIGHT = 16;
 
@@ -14,17 +14,18 @@ ruler.font = `550 11px ${getComputedStyle(document.body).fontFamily}`;
 export const tagWidth = (text) => ruler.measureText(text).width + 10;
 
 /**
- * A community's id, with its best-connected member if that fits in `room`.
+ * A community's id, with its best-connected member if that fits in `room`. A member whose name is a
+ * number is left out, since it would pass for the size.
  * @type {(community: import("./model.js").Community, room: number) => string}
  */
 export function tagText({ id, leaders }, room) {
   const full = `#${id} · ${shorten(leaders[0], 18)}`;
-  return tagWidth(full) <= room ? full : `#${id}`;
+  return tagWidth(full) <= room && Number.isNaN(Number(leaders[0])) ? full : `#${id}`;
 }
 
 /**
  * Draws each tag that does not cover an earlier one.
- * @type {(tags: (Tag & {id?: number})[]) => SVGElement[]}
+ * @type {(tags: Tag[]) => SVGElement[]}
  */
 export function drawTags(tags) {
   const placed = [];
@@ -38,7 +39,7 @@ export function drawTags(tags) {
     svg("g", { class: "tag", "data-communities": id ?? "" }, [
       svg("rect", { x: x - width / 2, y: y - TAG_HEIGHT / 2, width, height: TAG_HEIGHT, rx: 4 }),
       svg("text", { x, y: y + 4, "text-anchor": "middle" }, [text]),
-    ]),
+    ])
   );
 }
 

@@ -4,10 +4,12 @@ import { account, communityAt, frames } from "./model.js";
 
 /**
  * @typedef {import("./model.js").Band} Band
- * @typedef {{top: number, height: number}} Extent
- * @typedef {Extent & {band: Band, size: number, leaving: Extent, arriving: Extent}} Bar
+ * @typedef {{top: number, height: number, slopes?: number[]}} Extent
+ *   `slopes` are those of its upper and lower edge, which are otherwise level.
+ * @typedef {Extent & {band: Band, size: number, leaving?: Extent, arriving?: Extent}} Bar
  *   A band in one column. `arriving` and `leaving` are where its own body meets it on either side.
- * @typedef {{from: Bar, to: Bar, nodes: number, start?: Extent, end?: Extent}} Flow
+ * @typedef {{from: Bar, to: Bar, nodes: number, major: boolean, start?: Extent, end?: Extent}} Flow
+ * @typedef {{centre: number, weight: number}} Wish Where a bar is drawn to, and how hard.
  * @typedef {{x: number, bars: Map<Band, Bar>, flows: Flow[]}} PlacedColumn
  * @typedef {{columns: PlacedColumn[], scale: number, half: number, otherShrunk: boolean}} Layout
  *   `scale` is pixels for a node, and `half` is half the width of a band's flat part at a step.
@@ -17,13 +19,16 @@ import { account, communityAt, frames } from "./model.js";
 const BAND_GAP = 7;
 
 /** The part of the height that is left free, so that bands can run straight. */
-const SLACK = 0.12;
+const SLACK = 0.08;
 
 /** "Other" is shrunk to at most this part of all the rest. */
 const OTHER_SHARE = 0.25;
 
 /** A run of empty steps takes the room of this many. */
 const EMPTY_RUN = 2;
+
+/** A flow of at least this part of a band parts from its body. Smaller ones run behind it. */
+const MAJOR_SHARE = 0.2;
 
 const STRAIGHTENING_ROUNDS = 40;
 
@@ -39,17 +44,23 @@ export function layOut(box) {
   const columns = frames.map((_, frame) => ({ x: xs[frame], bars: barsOf(frame), flows: [] }));
   columns.forEach((column, frame) => {
     for (const [from, to, nodes] of account.columns[frame].flows) {
-      column.flows.push({ from: columns[frame - 1].bars.get(from), to: column.bars.get(to), nodes });
+      const ends = { from: columns[frame - 1].bars.get(from), to: column.bars.get(to) };
+      const major = nodes >= MAJOR_SHARE * Math.min(ends.from.size, ends.to.size);
+      column.flows.push({ ...ends, nodes, major });
     }
   });
   const { scale, otherShrunk, floor } = sizeBars(columns, box);
   straighten(columns, box.top, floor);
   columns.forEach((column, frame) => shareOut(column, columns[frame + 1]?.flows ?? []));
+  for (let frame = 1; frame < columns.length - 1; frame += 1) smooth(...columns.slice(frame - 1));
   const half = xs.length === 1 ? 70 : Math.min(4, (box.right - box.left) / xs.length / 10);
   return { columns, scale, half, otherShrunk };
 }
 
-/** Steps are evenly spaced, but a long silence is squeezed. */
+/**
+ * Steps are evenly spaced, but a long silence is squeezed.
+ * @type {(box: Box) => number[]}
+ */
 function columnPlaces({ left, right }) {
   const empty = frames.map((frame) => frame.point.nodes === 0);
   let total = 0;
@@ -74,14 +85,19 @@ function barsOf(frame) {
 /** @type {(column: PlacedColumn) => Bar[]} */
 const namedBars = (column) => [...column.bars.values()].filter((bar) => bar.band !== null);
 
-/** Gives each bar its height, and lays "other" along the bottom. */
+/**
+ * Gives each bar its height, and lays "other" along the bottom.
+ * @type {(all: PlacedColumn[], box: Box) => {scale: number, otherShrunk: boolean, floor: number}}
+ */
 function sizeBars(columns, { top, bottom }) {
   const most = (measure) => Math.max(...columns.map(measure));
   const named = most((column) => sum(namedBars(column).map((bar) => bar.size)));
   const other = most((column) => column.bars.get(null)?.size ?? 0);
   const shown = Math.min(other, OTHER_SHARE * named);
-  const gaps = BAND_GAP * most((column) => column.bars.size);
-  const scale = ((bottom - top - gaps) * (1 - SLACK)) / (named + shown);
+  const scale = 1 / most((column) => {
+    const room = (bottom - top) * (1 - SLACK) - BAND_GAP * column.bars.size;
+    return (sum(namedBars(column).map((bar) => bar.size)) + shown) / room;
+  });
   for (const bar of columns.flatMap((column) => [...column.bars.values()])) {
     bar.height = Math.max(1, bar.size * scale * (bar.band === null ? shown / other : 1));
     bar.top = bar.band === null ? bottom - bar.height : (top + bottom - bar.height) / 2;
@@ -90,7 +106,10 @@ function sizeBars(columns, { top, bottom }) {
   return { scale, otherShrunk: shown < other, floor };
 }
 
-/** Draws each bar toward those that it exchanges nodes with, sweeping back and forth. */
+/**
+ * Draws each bar toward those that it exchanges nodes with, sweeping back and forth.
+ * @type {(columns: PlacedColumn[], ceiling: number, floor: number) => void}
+ */
 function straighten(columns, ceiling, floor) {
   const pulls = new Map(columns.flatMap(namedBars).map((bar) => [bar, []]));
   for (const { from, to, nodes } of columns.flatMap((column) => column.flows)) {
@@ -114,6 +133,7 @@ function straighten(columns, ceiling, floor) {
 /**
  * Puts bars as near their wishes as their order allows. Bars that press on each other form a
  * block, which settles at the mean of its wishes.
+ * @type {(bars: Bar[], wishes: Wish[], ceiling: number, floor: number) => void}
  */
 function stack(bars, wishes, ceiling, floor) {
   const blocks = [];
@@ -137,25 +157,64 @@ function stack(bars, wishes, ceiling, floor) {
   }
 }
 
-/** Divides both sides of each bar among its flows. What they leave goes to its own body. */
+/**
+ * Divides both sides of each bar among its flows. What they leave goes to its own body.
+ * @type {(column: PlacedColumn, flowsOut: Flow[]) => void}
+ */
 function shareOut(column, flowsOut) {
   for (const bar of column.bars.values()) {
-    const moves = (flows, end) => flows.filter((flow) => flow[end] === bar && flow.from.band !== flow.to.band);
+    const moves = (flows, end) =>
+      flows.filter((flow) => flow[end] === bar && flow.from.band !== flow.to.band);
     bar.arriving = divide(bar, moves(column.flows, "to"), "from", "end");
     bar.leaving = divide(bar, moves(flowsOut, "from"), "to", "start");
   }
 }
 
-/** Flows to bands above take the top of the bar, those to bands below the bottom. */
+/**
+ * Flows to bands above take the top of the bar, those to bands below the bottom. Returns the body's
+ * extent, which reaches over minor flows so that its edges stay smooth.
+ * @type {(bar: Bar, flows: Flow[], farEnd: "from" | "to", extent: "start" | "end") => Extent}
+ */
 function divide(bar, flows, farEnd, extent) {
-  const rank = (other) => (other.band === null ? Infinity : account.heights[other.band]);
+  const rank = (
+    other,
+  ) => (other.band === null ? Number.MAX_SAFE_INTEGER : account.heights[other.band]);
   const moving = sum(flows.map((flow) => flow.nodes));
-  const body = { nodes: Math.max(0, bar.size - moving), [farEnd]: bar };
-  const parts = [...flows, body].sort((first, second) => rank(first[farEnd]) - rank(second[farEnd]));
+  const body = { from: bar, to: bar, nodes: Math.max(0, bar.size - moving), major: false };
+  const side = (part) => Math.sign(rank(part[farEnd]) - rank(bar));
+  const outward = (part) => side(part) * (part.major ? 2 : 1);
+  const parts = [...flows, body].sort(
+    (first, second) =>
+      outward(first) - outward(second) || rank(first[farEnd]) - rank(second[farEnd]),
+  );
   let { top } = bar;
   for (const part of parts) {
     part[extent] = { top, height: (bar.height * part.nodes) / (moving + body.nodes) };
     top += part[extent].height;
   }
-  return body[extent];
+  const parted = (some) =>
+    sum(some.filter((part) => part.major).map((part) => part[extent].height));
+  const at = parts.indexOf(body);
+  const [above, below] = [parts.slice(0, at), parts.slice(at + 1)].map(parted);
+  return { top: bar.top + above, height: bar.height - above - below };
+}
+
+/**
+ * Lets a band that only swells or drifts pass through a column without levelling off.
+ * @type {(...neighbours: PlacedColumn[]) => void}
+ */
+function smooth(before, column, after) {
+  for (const [band, bar] of column.bars) {
+    const [left, right] = [before.bars.get(band)?.leaving, after.bars.get(band)?.arriving];
+    if (!left || !right || Math.min(bar.arriving.height, bar.leaving.height) < bar.height) continue;
+    bar.arriving.slopes = bar.leaving.slopes = [0, 1].map((edge) => {
+      const [first, second, third] = [left, bar, right].map(({ top, height }) =>
+        top + edge * height
+      );
+      const into = (second - first) / (column.x - before.x);
+      const onward = (third - second) / (after.x - column.x);
+      // The harmonic mean never overshoots.
+      return into * onward > 0 ? (2 * into * onward) / (into + onward) : 0;
+    });
+  }
 }

@@ -8,6 +8,9 @@ import { account, frames } from "./model.js";
 import { placeDiscs, placeNode } from "./placement.js";
 import { choice, choose, dimOthers, toggleCommunity, watch } from "./selection.js";
 
+/** @import { Community, Frame } from "./model.js" */
+/** @import { Disc } from "./placement.js" */
+
 /** In pixels. A smaller disc goes without a tag. */
 const SMALLEST_TAGGED = 9;
 
@@ -17,13 +20,16 @@ export function showMap() {
   watch(() => Object.values(choice), () => drawMap(container));
 }
 
+/** @type {(container: HTMLElement) => void} */
 function drawMap(container) {
   const frame = frames[choice.frame];
   const { communities, sketch } = frame;
-  const dots = sketch ? " Dots are nodes, with their heaviest edges." : "";
-  byId("map-note").textContent = `Discs are communities. A line's width is the weight between two.${dots}`;
+  const dots = sketch ? " Dots are nodes." : "";
+  byId("map-note").textContent = `Discs are communities, and lines the ties between them.${dots}`;
   if (communities.length === 0) {
-    container.replaceChildren(html("p", { class: "nothing" }, ["The graph is empty at this step."]));
+    container.replaceChildren(
+      html("p", { class: "nothing" }, ["The graph is empty at this step."]),
+    );
     return;
   }
   const width = container.clientWidth;
@@ -45,6 +51,7 @@ function drawMap(container) {
   container.replaceChildren(drawing);
 }
 
+/** @type {(frame: Frame, discs: Disc[]) => SVGElement[]} */
 function drawTies({ communities, ties }, discs) {
   return ties.map(([first, second, weight]) => {
     const ids = [first, second].map((place) => communities[place].id);
@@ -58,6 +65,7 @@ function drawTies({ communities, ties }, discs) {
   });
 }
 
+/** @type {(disc: Disc, community: Community, open: boolean) => SVGElement} */
 function drawDisc({ x, y, radius }, community, open) {
   return svg("circle", {
     class: `disc ${open ? "open" : ""} ${colourClass(account.colours[community.id])}`,
@@ -70,10 +78,15 @@ function drawDisc({ x, y, radius }, community, open) {
   });
 }
 
+/** @type {(frame: Frame, discs: Disc[]) => SVGElement[]} */
 function drawSketch({ communities, sketch }, discs) {
   const placed = communities.map(() => 0);
-  const spots = sketch.homes.map((home) => placeNode(discs[home], placed[home]++, communities[home].size));
-  const edges = sketch.edges.map((ends) => `M${ends.map((end) => `${spots[end].x},${spots[end].y}`).join("L")}`);
+  const spots = sketch.homes.map((home) =>
+    placeNode(discs[home], placed[home]++, communities[home].size)
+  );
+  const edges = sketch.edges.map((ends) =>
+    `M${ends.map((end) => `${spots[end].x},${spots[end].y}`).join("L")}`
+  );
   const radius = Math.min(7, (0.45 * discs[0].radius) / Math.sqrt(communities[0].size));
   const nodes = sketch.names.map((name, index) => {
     const { id } = communities[sketch.homes[index]];
@@ -87,5 +100,5 @@ function drawSketch({ communities, sketch }, discs) {
       ...tooltip(() => [name, `in #${id}`]),
     });
   });
-  return [svg("path", { class: "edges", d: edges.join("") }), ...nodes];
+  return [svg("path", { class: "edges", d: edges.join(""), "data-communities": "" }), ...nodes];
 }

@@ -13,7 +13,7 @@ const PAINT = {
 
 /** @type {(diagram: SVGElement) => string} */
 function standalone(diagram) {
-  const copy = diagram.cloneNode(true);
+  const copy = /** @type {SVGElement} */ (diagram.cloneNode(true));
   for (const [selector, properties] of Object.entries(PAINT)) {
     const copies = copy.querySelectorAll(selector);
     diagram.querySelectorAll(selector).forEach((original, index) => {

@@ -1,6 +1,6 @@
 // The search box, and the path of the node that it finds.
 
-import { byId, html, separated } from "../shared/dom.js";
+import { byId, html } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { when } from "./clock.js";
 import { frames, pathOf, paths } from "./model.js";
@@ -52,14 +52,16 @@ function namesLike(text) {
 
 /** @type {(name: string) => HTMLElement[]} */
 function describeNode(name) {
-  const close = html("button", { class: "control", click: () => choose({ node: null }) }, ["Close"]);
+  const close = html("button", { class: "control", click: () => choose({ node: null }) }, [
+    "Close",
+  ]);
   const heading = (note) =>
     html("div", { class: "bar" }, [
       html("p", {}, [html("b", {}, [name]), html("span", { class: "soft" }, [` ${note}`])]),
       close,
     ]);
   if (!paths.has(name)) {
-    const similar = separated(namesLike(name).map(nodeButton), ", ");
+    const similar = namesLike(name).map(nodeButton);
     const why = byId("omissions") ? ", or was left out: see the end of the page" : "";
     return [
       heading(`is at no step of this report${why}.`),
@@ -73,13 +75,19 @@ function describeNode(name) {
     return turned ? [leg(community, frame)] : [];
   });
   return [
-    heading(`was in ${counted(visited.size, "community", "communities")}. The line below is its path.`),
+    heading(
+      `was in ${counted(visited.size, "community", "communities")}. The line below is its path.`,
+    ),
     html("ol", { class: "legs" }, legs),
   ];
 }
 
+/** @type {(community: number | null | undefined, frame: number) => HTMLElement} */
 function leg(community, frame) {
   const absence = community === null ? "away" : "not followed";
   const place = typeof community === "number" ? communityChip(community) : absence;
-  return html("li", {}, [html("span", { class: "soft" }, [`${when(frames[frame].point)} `]), place]);
+  return html("li", {}, [
+    html("span", { class: "soft" }, [`${when(frames[frame].point)} `]),
+    place,
+  ]);
 }

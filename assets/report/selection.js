@@ -1,5 +1,6 @@
 // What the reader has chosen. It is kept in the address, so that a link shows the same view.
 
+import { queryString } from "../shared/dom.js";
 import { chip } from "../shared/parts.js";
 import { account, communityAt, frames, nearest } from "./model.js";
 
@@ -18,7 +19,9 @@ let addressTimer = 0;
 /** @type {() => Choice} */
 function choiceInAddress() {
   const address = new URLSearchParams(location.hash.slice(1));
-  const number = (name) => (/^\d+$/.test(address.get(name) ?? "") ? Number(address.get(name)) : null);
+  const number = (
+    name,
+  ) => (/^\d+$/.test(address.get(name) ?? "") ? Number(address.get(name)) : null);
   const steps = frames.map((frame) => frame.point.step);
   const last = steps[steps.length - 1];
   const frame = nearest(steps, Math.min(number("step") ?? last, last));
@@ -27,8 +30,7 @@ function choiceInAddress() {
 
 function writeAddress() {
   const { frame, community, node } = choice;
-  const parts = Object.entries({ step: frames[frame].point.step, community, node });
-  const address = new URLSearchParams(parts.filter(([, value]) => value !== null));
+  const address = queryString({ step: frames[frame].point.step, community, node });
   history.replaceState(null, "", `#${address}`);
 }
 
@@ -76,7 +78,9 @@ export function communityChip(id) {
  */
 export function dimOthers(container) {
   for (const element of container.querySelectorAll("[data-communities]")) {
-    const chosen = element.getAttribute("data-communities").split(" ").includes(`${choice.community}`);
+    const chosen = element.getAttribute("data-communities").split(" ").includes(
+      `${choice.community}`,
+    );
     element.classList.toggle("dimmed", choice.community !== null && !chosen);
   }
 }

@@ -11,12 +11,17 @@ export function showSlider() {
   const slider = byId("step");
   const last = frames.length - 1;
   slider.max = last;
+  byId("steps").hidden = last === 0;
   slider.addEventListener("input", () => choose({ frame: slider.valueAsNumber }));
   byId("earlier").addEventListener("click", () => choose({ frame: Math.max(0, choice.frame - 1) }));
-  byId("later").addEventListener("click", () => choose({ frame: Math.min(last, choice.frame + 1) }));
+  byId("later").addEventListener(
+    "click",
+    () => choose({ frame: Math.min(last, choice.frame + 1) }),
+  );
   watch(() => [choice.frame], () => {
     const { point } = frames[choice.frame];
-    const count = ` · step ${formatNumber(point.step)} of ${formatNumber(frames[last].point.step)}`;
+    const [step, steps] = [point.step, frames[last].point.step].map(formatNumber);
+    const count = ` · step ${step} of ${steps}`;
     slider.value = choice.frame;
     slider.setAttribute("aria-valuetext", when(point) + count);
     byId("step-label").replaceChildren(html("b", {}, [when(point)]), count);
@@ -33,15 +38,24 @@ export function showTimelines() {
     const figure = tile.getAttribute("data-figure");
     const scored = figure === "modularity";
     const values = points.map((point) => point[figure]);
-    const series = { times, values, pick, ticker: clock.ticker, marks: scored ? times.filter(corrected) : [] };
+    const series = {
+      times,
+      values,
+      pick,
+      ticker: clock.ticker,
+      marks: scored ? times.filter(corrected) : [],
+    };
     const draw = () => {
       const { point } = frames[choice.frame];
       tile.querySelector("output").value = (scored ? formatScore : formatNumber)(point[figure]);
-      drawTimeline(tile.querySelector(".timeline"), { ...series, current: nearest(steps, point.step) });
+      drawTimeline(tile.querySelector(".timeline"), {
+        ...series,
+        current: nearest(steps, point.step),
+      });
     };
     drawToFit(tile, draw);
     watch(() => [choice.frame], draw);
   }
   const { corrections } = points[points.length - 1];
-  if (corrections > 0) byId("corrections").append(`steps with the ${counted(corrections, "adopted correction")}`);
+  if (corrections > 0) byId("corrections").append(counted(corrections, "adopted correction"));
 }

@@ -1,6 +1,6 @@
 // The table of communities.
 
-import { byId, html, separated } from "../shared/dom.js";
+import { byId, html } from "../shared/dom.js";
 import { formatNumber } from "../shared/format.js";
 import { clock, when } from "./clock.js";
 import { account, frames } from "./model.js";
@@ -11,11 +11,15 @@ export function showTable() {
   const scope = byId("scope");
   const body = byId("communities");
   const markChosen = () => {
-    for (const row of body.rows) row.classList.toggle("chosen", row.dataset.id === `${choice.community}`);
+    for (const row of body.rows) {
+      row.classList.toggle("chosen", row.dataset.id === `${choice.community}`);
+    }
   };
   const draw = () => {
     const communities = scope.value === "run" ? atTheirPeaks() : frames[choice.frame].communities;
-    const none = html("tr", {}, [html("td", { class: "nothing", colspan: 5 }, ["No communities."])]);
+    const none = html("tr", {}, [
+      html("td", { class: "nothing", colspan: 5 }, ["No communities."]),
+    ]);
     body.replaceChildren(...(communities.length > 0 ? communities.map(communityRow) : [none]));
     markChosen();
   };
@@ -40,15 +44,18 @@ function communityRow({ id, size, inside, leaders }) {
     html("td", { class: "number" }, [formatNumber(size)]),
     html("td", { class: "number" }, [`${inside}%`]),
     html("td", { class: "lifetime" }, lifetime(account.lives[id])),
-    html("td", { class: "leaders" }, separated(leaders.map(nodeButton), ", ")),
+    html("td", { class: "leaders" }, leaders.map(nodeButton)),
   ]);
 }
 
 /** @type {(life: import("./model.js").Life) => (Node | string)[]} */
 function lifetime({ born, ended, merged_into: heir }) {
   const [start, end] = [born ?? frames[0].point, ended ?? frames[frames.length - 1].point];
-  const length = clock.length(Math.max(0, clock.place(end) - clock.place(start)));
-  const fate = heir === null ? [ended ? ", then died" : ", still alive"] : [", then into ", communityChip(heir)];
+  const length = clock.place(end) - clock.place(start);
+  const lasted = length > 0 ? `${clock.length(length)}, ` : "";
+  const fate = heir === null
+    ? [ended ? "then died" : "still alive"]
+    : ["then into ", communityChip(heir)];
   const origin = `${born ? "from" : "from before"} ${when(start)}`;
-  return [length, ...fate, html("div", { class: "note" }, [origin])];
+  return [lasted, ...fate, html("div", { class: "note" }, [origin])];
 }

@@ -64,8 +64,8 @@ export function dateTicks(low, high, most) {
 
 /** @type {(low: number, high: number, leastMonths: number) => Tick[]} */
 function monthTicks(low, high, leastMonths) {
-  const stride =
-    [1, 2, 3, 6, 12].find((months) => months >= leastMonths) ?? 12 * roundUp(leastMonths / 12);
+  const stride = [1, 2, 3, 6, 12].find((months) => months >= leastMonths) ??
+    12 * roundUp(leastMonths / 12);
   const [first, last] = [low, high].map((time) => new Date(time).getUTCFullYear() * 12);
   const ticks = multiples(first, last + 11, stride).map((months) => {
     const year = Math.floor(months / 12);

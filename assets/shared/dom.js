@@ -42,8 +42,17 @@ export function separated(items, separator) {
 }
 
 /**
+ * The query part of an address, without the values that are null.
+ * @type {(values: Record<string, string | number | null>) => string}
+ */
+export function queryString(values) {
+  const given = Object.entries(values).filter(([, value]) => value !== null);
+  return new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
+}
+
+/**
  * Draws now, and again whenever the element's width changes.
- * @type {(element: HTMLElement, draw: () => void) => void}
+ * @type {(element: Element, draw: () => void) => void}
  */
 export function drawToFit(element, draw) {
   let width = element.clientWidth;

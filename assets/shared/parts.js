@@ -25,7 +25,7 @@ export const colourClass = (colour) => (colour === undefined ? "" : `colour-${co
  * @type {(id: number, colour: number | undefined, click?: EventListener) => HTMLElement}
  */
 export function chip(id, colour, click) {
-  const attributes = { class: `chip ${colourClass(colour)}` };
+  const attributes = { class: `chip ${colourClass(colour)}`, "data-id": id };
   if (!click) return html("span", attributes, [`#${id}`]);
   return html("button", { ...attributes, type: "button", click }, [`#${id}`]);
 }
@@ -37,7 +37,12 @@ export function eventRow(event, when, chipOf) {
   if (unnamed > 0) parties.push(` and ${formatNumber(unnamed)} more`);
   const verb = { merged: " took in ", split: " split off " }[event.type] ?? "";
   const nodes = event.nodes ? ` · ${counted(event.nodes, "node")}` : "";
-  const what = [chipOf(event.community), verb, ...parties, html("span", { class: "soft" }, [nodes])];
+  const what = [
+    chipOf(event.community),
+    verb,
+    ...parties,
+    html("span", { class: "soft" }, [nodes]),
+  ];
   return html("li", { class: "event" }, [
     html("span", { class: "when" }, [when]),
     html("span", { class: "kind" }, [KINDS[event.type]]),

@@ -35,7 +35,9 @@ export function drawTimeline(container, series) {
       svg("path", { class: "rule", d: `M${left},${toY(value)}h${across}` }),
       svg("text", { x: left - 5, y: toY(value) + 4, "text-anchor": "end" }, [formatCompact(value)]),
     ]),
-    ...ticks.map(({ x, label }) => svg("text", { x, y: height - 3, "text-anchor": "middle" }, [label])),
+    ...ticks.map(({ x, label }) =>
+      svg("text", { x, y: height - 3, "text-anchor": "middle" }, [label])
+    ),
     svg("path", { class: "area", d: `${curve}V${toY(0)}H${toX(start)}Z` }),
     svg("path", { class: "curve", d: curve }),
     svg("path", { class: "mark", d: marks.join("") }),

@@ -28,7 +28,7 @@ pub(crate) const SHARED: &[Asset] = assets![
 /// Each script comes after those that it imports.
 const REPORT: &[Asset] = assets![
     "report/": "report.css", "model.js", "clock.js", "selection.js", "labels.js", "layout.js",
-        "annotations.js", "alluvial.js", "save.js", "steps.js", "placement.js", "map.js",
+        "annotations.js", "shapes.js", "alluvial.js", "save.js", "steps.js", "placement.js", "map.js",
         "search.js", "table.js", "events.js", "report.js"
 ];
 
