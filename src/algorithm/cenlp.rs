@@ -10,7 +10,8 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::sweep::{Similarity, highest, keep_or_draw, propagate, singletons, weights};
-use super::{Cover, Label, Random, Setup, connected_pieces};
+use super::voting::partition;
+use super::{Cover, Label, Random, Setup};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
 
 /// A node's preferred neighbour, and their similarity.
@@ -48,7 +49,7 @@ fn by_centrality(
         followed.unwrap_or_else(|| keep_or_draw(labels[node], tied, &mut random))
     };
     propagate(graph, &order, &mut labels, |node| weights(graph, node), break_tie);
-    Cover::from_labels(connected_pieces(graph, &labels))
+    partition(graph, &labels)
 }
 
 fn preferences(graph: &Frozen) -> Vec<Preference> {

@@ -3,6 +3,8 @@
 //! An algorithm has a batch form, a function from a `Frozen` graph to a `Cover`, and may have an
 //! incremental form, a `Rule`. To add one, write its module and name it in [`Algorithm`].
 
+mod cenlp;
+mod clpa_gnr;
 pub mod copra;
 mod cover;
 mod label;
@@ -13,9 +15,11 @@ pub mod memlpa;
 mod queue;
 mod rule;
 pub mod slpa;
+mod sweep;
 mod tally;
 pub(crate) mod tide;
 mod voting;
+mod wilpas;
 
 use std::fmt;
 use std::str::FromStr;
@@ -135,6 +139,16 @@ algorithms! {
     Copra = "copra", copra::run, Some(copra::rule);
     /// [LPANNI](lpanni): overlapping communities, guided by importance and similarity.
     Lpanni = "lpanni", lpanni::run, Some(lpanni::rule);
+    /// CenLP: propagation from the borders of communities to their centres. Batch only.
+    CenLp = "cenlp", cenlp::run, None;
+    /// CenLP+: ties are broken by a node nearer to the centre. Batch only.
+    CenLpPlus = "cenlp+", cenlp::run_plus, None;
+    /// WILPAS: propagation weighted by importance and similarity. Batch only.
+    Wilpas = "wilpas", wilpas::run, None;
+    /// WILPAS+: each node first follows one neighbour. Batch only.
+    WilpasPlus = "wilpas+", wilpas::run_plus, None;
+    /// CLPA-GNR: constrained propagation with reallocation of grouped nodes. Batch only.
+    ClpaGnr = "clpa-gnr", clpa_gnr::run, None;
 }
 
 impl Algorithm {

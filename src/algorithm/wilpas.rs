@@ -14,6 +14,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::sweep::{Ballot, Similarity, highest, keep_or_draw, propagate, singletons, weights};
+use super::voting::partition;
 use super::{Cover, Label, Random, Setup, connected_pieces};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
 
@@ -43,7 +44,7 @@ pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
         &mut break_tie,
     );
     propagate(graph, &shuffled, &mut labels, |node| weights(graph, node), break_tie);
-    Cover::from_labels(connected_pieces(graph, &labels))
+    partition(graph, &labels)
 }
 
 /// WILPAS+: each node follows one neighbour, and later ties go to the label of higher degrees.
@@ -61,7 +62,7 @@ pub(super) fn run_plus(graph: &Frozen, setup: &Setup) -> Cover {
         keep_or_draw(labels[node], winners, &mut random)
     };
     propagate(graph, &order, &mut labels, |node| weights(graph, node), break_tie);
-    Cover::from_labels(connected_pieces(graph, &labels))
+    partition(graph, &labels)
 }
 
 fn influences(

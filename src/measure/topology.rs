@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::grouping::Grouping;
 use super::ratio;
-use crate::graph::{Frozen, Link, Neighbourhood, NodeId, SharedNeighbours, StaticGraph};
+use crate::graph::{Frozen, Neighbourhood, NodeId, SharedNeighbours, StaticGraph};
 use crate::membership::{CommunityId, Membership};
 
 /// Distances are measured from at most this many nodes of a community, which keeps the time linear.
@@ -39,7 +39,10 @@ pub fn topology(graph: &StaticGraph, membership: &Membership) -> Vec<Topology> {
     let grouping = Grouping::on_graph(graph, membership);
     let communities = grouping.ids.par_iter().zip(grouping.members());
     let mut shapes: Vec<Topology> = communities
-        .filter_map(|(&id, members)| Some(shape(id?, &subgraph(&graph.frozen, &members))))
+        .filter_map(|(&id, members)| {
+            let nodes: Vec<NodeId> = members.into_iter().map(NodeId::new).collect();
+            Some(shape(id?, &graph.frozen.induced(&nodes)))
+        })
         .collect();
     shapes.sort_unstable_by_key(|shape| shape.community);
     shapes
@@ -64,18 +67,6 @@ pub fn ks_distance(first: &[f64], second: &[f64]) -> f64 {
         (ours - theirs).abs()
     });
     gaps.fold(0.0, f64::max)
-}
-
-fn subgraph(graph: &Frozen, members: &[usize]) -> Frozen {
-    let (mut subgraph, mut links) = (Frozen::with_capacity(members.len(), 0), Vec::new());
-    for &member in members {
-        links.extend(graph.links(NodeId::new(member)).iter().filter_map(|link| {
-            let position = members.binary_search(&link.node.index()).ok()?;
-            Some(Link { node: NodeId::new(position), ..*link })
-        }));
-        subgraph.push_node(links.iter().map(|link| f64::from(link.weight)).sum(), links.drain(..));
-    }
-    subgraph
 }
 
 fn shape(community: CommunityId, graph: &Frozen) -> Topology {

@@ -24,7 +24,8 @@ use admit::Ties;
 use groups::{Condition, Groups};
 use reallocate::Misfits;
 
-use super::{Cover, Label, Setup, connected_pieces};
+use super::voting::partition;
+use super::{Cover, Label, Setup};
 use crate::graph::{Frozen, Neighbourhood, NodeId, SharedNeighbours};
 
 const MAX_ROUNDS: usize = 100;
@@ -42,7 +43,7 @@ pub(super) fn run(graph: &Frozen, _: &Setup) -> Cover {
     if !solo.is_empty() {
         admit_the_rest(&mut groups, &shared);
     }
-    Cover::from_labels(connected_pieces(graph, &merge_while_better(groups)))
+    partition(graph, &merge_while_better(groups))
 }
 
 /// Parts 1 to 3 of the paper.
