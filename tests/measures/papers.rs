@@ -1,0 +1,46 @@
+//! The batch methods against their papers.
+
+use labeltide::Algorithm;
+
+use crate::published::{TABLE_2, TABLE_2_GRAPHS, TABLES_6_TO_8, table_2, tables_6_to_8};
+
+const TOLERANCE: f64 = 0.03;
+
+/// Where an independent implementation differs from the paper by more than the tolerance.
+const INDEPENDENT: [(Algorithm, &str, f64); 2] =
+    [(Algorithm::CenLpPlus, "football", 0.86), (Algorithm::WilpasPlus, "dolphins", 0.89)];
+
+/// The graphs and columns of the figures that we miss. `docs/papers.md` tells by how much.
+const MISSED: [(&str, usize); 5] =
+    [("karate", 1), ("email-urv", 1), ("email-urv", 2), ("power", 1), ("power", 2)];
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn cenlp_and_wilpas_table_2() {
+    for (algorithm, row) in TABLE_2 {
+        for (name, (paper, _)) in TABLE_2_GRAPHS.into_iter().zip(row) {
+            let other = INDEPENDENT.iter().find(|it| (it.0, it.1) == (algorithm, name));
+            let (ours, _) = table_2(algorithm, name);
+            let is_near = |figure: f64| (ours - figure).abs() <= TOLERANCE;
+            assert!(
+                is_near(paper) || other.is_some_and(|it| is_near(it.2)),
+                "{algorithm} on {name}: {ours}"
+            );
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn clpa_gnr_tables_6_to_8() {
+    for (name, row) in TABLES_6_TO_8 {
+        for (column, (paper, ours)) in row.into_iter().zip(tables_6_to_8(name)).enumerate() {
+            if let Some(paper) = paper.filter(|_| !MISSED.contains(&(name, column))) {
+                assert!(
+                    (ours.unwrap() - paper).abs() <= TOLERANCE,
+                    "{name}, column {column}: {ours:?}"
+                );
+            }
+        }
+    }
+}
