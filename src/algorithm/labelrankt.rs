@@ -10,6 +10,8 @@
 //! - A node's self loop weighs as much as its heaviest incoming edge, which is 1 without weights.
 //!   With a fixed 1, two nodes joined by a heavier edge never agree.
 //! - The cutoff always leaves the tied maxima, so no node is left without a label.
+//! - A node with tied maxima stays active while a neighbour has another label. Left at rest, it
+//!   would make a community of an arbitrary choice.
 //! - A distribution holds at most 64 labels, which bounds the first round on hubs.
 //! - An end that takes another label lets its neighbours reconsider, without starting them afresh.
 
@@ -33,7 +35,7 @@ const REPEATS: usize = 5;
 pub struct Options {
     /// The power that sharpens a distribution, from 1 to 16. Default 2.
     pub inflation: f64,
-    /// Labels with a smaller share are dropped, from 0 to 1. Default 0.1.
+    /// Labels whose share is not above this are dropped, from 0 to 1. Default 0.1.
     pub cutoff: f64,
     /// A node rests while this share of its neighbourhood agrees with it, from 0 to 1. Default 0.6.
     pub q: f64,
@@ -106,15 +108,16 @@ impl LabelRank {
     }
 
     /// The conditional update: whether too few in the neighbourhood have all the node's best labels
-    /// among theirs.
+    /// among theirs, or it has several and its choice among them is not everybody's.
     fn is_active(&self, view: &View<'_, impl Neighbourhood>, node: NodeId) -> bool {
         let own = maxima(&view.scores[node]);
-        let (mut heard, mut agreeing) = (0.0, 0.0);
+        let (mut heard, mut agreeing, mut is_undecided) = (0.0, 0.0, false);
         hear(view.graph, node, |speaker, _| {
             heard += 1.0;
             agreeing += f64::from(u8::from(is_within(own, maxima(&view.scores[speaker]))));
+            is_undecided |= own.len() > 1 && view.primary[speaker] != view.primary[node];
         });
-        !reaches(agreeing, self.options.q * heard)
+        is_undecided || !reaches(agreeing, self.options.q * heard)
     }
 }
 
@@ -166,7 +169,8 @@ impl Voter for LabelRank {
             votes.map(|sum| (sum / best).powf(inflation));
         }
         votes.normalise();
-        votes.cut(self.options.cutoff.max(1e-9));
+        // A share has to lie above the cutoff, and by more than rounding.
+        votes.cut(self.options.cutoff * 1.000_01 + 1e-9);
         let scores = votes.shares(votes.winner(Label::NONE, self.salt), self.salt);
         let (before, after) = (maxima(&view.scores[node]), maxima(&scores));
         let is_reordered = before.len() != after.len() || !is_within(before, after);

@@ -121,7 +121,8 @@ impl Voter for WholeMemory {
 /// The incremental form.
 struct FadingMemory(Options);
 
-/// The best remembered label that is the current one or has more neighbours behind it.
+/// The best remembered label that is the current one or has more neighbours behind it. Memory does
+/// not hold a node to a label that no neighbour has, nor against an absolute majority.
 fn choose(
     view: &View<'_, impl Neighbourhood>,
     node: NodeId,
@@ -130,13 +131,13 @@ fn choose(
     salt: u64,
 ) -> Label {
     let current = view.primary[node];
-    if memory[0].0 == current {
-        return current;
-    }
     votes.count_primary(view, node);
     let support = votes.of(current);
-    let mut labels = memory.iter().map(|held| held.0);
-    let chosen = labels.find(|&label| label == current || !reaches(support, votes.of(label)));
+    let may_stay = support > 0.0 && reaches(view.graph.strength(node) / 2.0, votes.best());
+    let is_open = |&label: &Label| {
+        if label == current { may_stay } else { !reaches(support, votes.of(label)) }
+    };
+    let chosen = memory.iter().map(|held| held.0).find(is_open);
     chosen.unwrap_or_else(|| votes.winner(current, salt))
 }
 
@@ -153,8 +154,7 @@ impl Voter for FadingMemory {
         for round in 0..TURNOVER * self.0.memory {
             remember(&mut scores, listen(view, node, votes, mix(salt ^ round as u64)), share);
             scores.retain(|held| held.1 >= (share / 2.0).min(0.05));
-            if let [(_, whole)] = &mut *scores {
-                *whole = 1.0;
+            if scores.len() == 1 && !votes.is_tied() {
                 break;
             }
         }

@@ -80,7 +80,7 @@ block! {
 }
 
 block! {
-    /// Whose labels a node counts.
+    /// Whose labels a node counts. Its own counts only if another of them has it too.
     Neighbourhood {
         /// Its neighbours'.
         OneHop,

@@ -1,5 +1,7 @@
 //! One node's update: the blocks for neighbourhood, preference, frequency, selection and type.
 
+use std::borrow::Cow;
+
 use super::{
     CommunityType, Frequency, Mode, Neighbourhood as Hops, Options, Preference, Selection,
 };
@@ -62,6 +64,27 @@ impl Lpa {
         }
     }
 
+    /// Whose labels the node counts. It counts its own only with another's support: on a tie it
+    /// would else keep the label that it started with, and so would all.
+    #[inline]
+    fn speakers<'a>(&self, view: &View<'a, impl Neighbourhood>, node: NodeId) -> Cow<'a, [Link]> {
+        let links = view.graph.links(node);
+        let mut speakers = match self.options.neighbourhood {
+            Hops::OneHop => return Cow::Borrowed(links),
+            Hops::WithSelf => {
+                let weight = (view.graph.strength(node) / links.len() as f64) as f32;
+                [links, &[Link { node, weight }]].concat()
+            }
+            Hops::TwoHop => two_hops(view.graph, node),
+        };
+        let supports =
+            |link: &Link| link.node != node && view.primary[link.node] == view.primary[node];
+        if !speakers.iter().any(supports) {
+            speakers.retain(|link| link.node != node);
+        }
+        Cow::Owned(speakers)
+    }
+
     fn count(&self, view: &View<'_, impl Neighbourhood>, speakers: &[Link], votes: &mut Votes) {
         votes.start(speakers.len());
         let is_unscored = self.is_unscored();
@@ -93,15 +116,10 @@ impl Voter for Lpa {
         votes: &mut Votes,
         salt: u64,
     ) -> Option<Decision> {
-        let links = view.graph.links(node);
-        let speakers = match self.options.neighbourhood {
-            Hops::OneHop => links,
-            Hops::WithSelf => {
-                let weight = (view.graph.strength(node) / links.len() as f64) as f32;
-                &[links, &[Link { node, weight }]].concat()
-            }
-            Hops::TwoHop => &two_hops(view.graph, node),
-        };
+        let speakers = &*self.speakers(view, node);
+        if speakers.is_empty() {
+            return None;
+        }
         self.count(view, speakers, votes);
         let keeps = self.options.selection == Selection::KeepCurrent;
         let label = votes.winner(if keeps { view.primary[node] } else { Label::NONE }, salt);

@@ -107,6 +107,12 @@ impl Votes {
         self.sums().fold(0.0, f64::max)
     }
 
+    /// Whether several labels have the largest sum.
+    pub(crate) fn is_tied(&self) -> bool {
+        let best = self.best();
+        self.sums().filter(|&sum| reaches(sum, best)).count() > 1
+    }
+
     /// A label with the largest sum: `preferred` if it is one, else the first by [`priority`].
     /// Without votes, `preferred`.
     pub(crate) fn winner(&self, preferred: Label, salt: u64) -> Label {
