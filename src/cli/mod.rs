@@ -1,13 +1,17 @@
 //! The command line: flags and glue.
 
+mod detect;
 mod detector;
 mod evaluate;
 mod generate;
 mod input;
+mod inspect;
 mod manual;
 mod messages;
 #[cfg(feature = "kafka")]
 mod publish;
+mod replay;
+mod result;
 mod serve;
 mod settings;
 
@@ -58,11 +62,15 @@ struct GlobalArgs {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Replay(replay::Args),
+    Detect(detect::Args),
     Evaluate(evaluate::Args),
     Generate(generate::Args),
     Serve(serve::Args),
     #[cfg(feature = "kafka")]
     Publish(publish::Args),
+    Inspect(inspect::Args),
+    Events(input::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -90,11 +98,15 @@ fn run(Arguments { command, global }: Arguments) -> anyhow::Result<()> {
     let level = layers.read::<messages::Settings>()?.level(global.quiet, global.verbose);
     messages::start(level, matches!(command, Command::Serve(_)));
     match command {
+        Command::Replay(args) => replay::run(args, &layers),
+        Command::Detect(args) => detect::run(args, &layers),
         Command::Evaluate(args) => evaluate::run(args, &layers),
         Command::Generate(args) => generate::run(args, &layers),
         Command::Serve(args) => serve::run(args, &layers),
         #[cfg(feature = "kafka")]
         Command::Publish(args) => publish::run(args, &layers),
+        Command::Inspect(args) => inspect::run(args, &layers),
+        Command::Events(args) => input::run(args, &layers),
         Command::Completions(args) => manual::print_completions(&args),
         Command::Man(args) => manual::print_page(&args),
     }
@@ -102,8 +114,15 @@ fn run(Arguments { command, global }: Arguments) -> anyhow::Result<()> {
 
 /// The top-level keys of every command: one file may serve them all.
 fn known_keys() -> Vec<&'static str> {
-    let mut keys =
-        [keys_of::<messages::Settings>(), keys_of::<serve::Settings>(), &detector::keys()].concat();
+    let mut keys = [
+        keys_of::<messages::Settings>(),
+        keys_of::<replay::Settings>(),
+        keys_of::<result::ResultArgs>(),
+        keys_of::<crate::ingest::Settings>(),
+        keys_of::<serve::Settings>(),
+        &detector::keys(),
+    ]
+    .concat();
     keys.sort_unstable();
     keys.dedup();
     keys

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::text::for_spreadsheet;
-use crate::membership::{CommunityId, Membership};
+use crate::membership::{CommunityId, Membership, Share};
 
 /// How a membership is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
@@ -94,4 +95,29 @@ fn write_csv_row(writer: &mut impl Write, row: &Row<'_>, names: &mut CsvNames) -
     names.write(writer, row.node)?;
     write!(writer, ",{}", row.community)?;
     row.belonging.map_or(Ok(()), |belonging| write!(writer, ",{belonging}"))
+}
+
+/// The membership without its communities of fewer than `min_size` members.
+pub(crate) fn without_small(membership: Membership, min_size: usize) -> Membership {
+    if min_size <= 1 {
+        return membership;
+    }
+    let sizes = sizes(&membership);
+    let is_large = |share: &&Share| sizes[&share.community] >= min_size;
+    let mut kept = Membership::default();
+    for (node, shares) in membership.iter() {
+        if shares.iter().any(|share| is_large(&share)) {
+            kept.push(node.clone(), shares.iter().filter(is_large).copied());
+        }
+    }
+    kept
+}
+
+/// How many nodes belong to each community, in any part.
+pub(super) fn sizes(membership: &Membership) -> HashMap<CommunityId, usize> {
+    let mut sizes = HashMap::new();
+    for share in membership.iter().flat_map(|(_, shares)| shares) {
+        *sizes.entry(share.community).or_default() += 1;
+    }
+    sizes
 }

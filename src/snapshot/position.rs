@@ -1,5 +1,7 @@
 //! How far into its source an engine has come.
 
+use std::collections::VecDeque;
+
 use serde::{Deserialize, Serialize};
 
 pub(crate) use super::stream::*;
@@ -18,6 +20,54 @@ pub(crate) enum Position {
     Kafka(KafkaPosition),
 }
 
-/// What `replay` has applied.
+/// How far `replay` has come.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct LogPosition {}
+pub(crate) struct LogPosition {
+    /// Records applied, from all logs together.
+    pub(crate) records: u64,
+    /// Whether the run reached the end of its log, and made its last correction.
+    pub(crate) finished: bool,
+    pub(crate) applied: Applied,
+    pub(crate) last_step: LastStep,
+    /// The output of a run that has not finished.
+    pub(crate) spooled: Option<Spooled>,
+}
+
+/// Enough about the applied records to know them again, whatever their file is called or packed in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Applied {
+    /// What each run had read of its log, oldest first.
+    pub(crate) logs: Vec<Prefix>,
+    /// The digests of the last records.
+    pub(crate) tail: VecDeque<u64>,
+}
+
+/// The beginning of a log.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Prefix {
+    pub(crate) records: u64,
+    /// How many of them are the first in the file's order. The others are the first, in time
+    /// order, of those after them.
+    pub(crate) in_file_order: u64,
+    /// The sum of their digests.
+    pub(crate) sum: u64,
+    /// The sum over the first few.
+    pub(crate) head: u64,
+}
+
+/// Where a replay last reported.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LastStep {
+    pub(crate) number: u64,
+    pub(crate) records: u64,
+    pub(crate) time: Option<f64>,
+}
+
+/// Output that waits in the state directory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Spooled {
+    /// The number of the last step before this output.
+    pub(crate) after_step: u64,
+    /// The bytes so far of the partitions, the timeline and the changes.
+    pub(crate) lengths: [u64; 3],
+}

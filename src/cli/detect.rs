@@ -1,0 +1,88 @@
+//! `labeltide detect`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use hashbrown::HashSet;
+
+use super::detector::DetectorArgs;
+use super::input::InputArgs;
+use super::result::{ResultArgs, figures};
+use super::settings::Layers;
+use crate::ingest;
+use crate::output::text::counted;
+use crate::output::without_small;
+use crate::{Membership, StaticGraph, measure, replay};
+
+#[derive(clap::Args)]
+#[command(
+    about = "Run an algorithm once, on a log's final graph",
+    long_about = "Run an algorithm once, on a log's final graph, and print the membership.\n\n\
+        Examples:\n  \
+        labeltide detect edges.txt > membership.csv\n  \
+        labeltide detect edges.txt --algorithm slpa --overlap --set slpa.threshold=0.2"
+)]
+pub(super) struct Args {
+    /// The log, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
+    detector: DetectorArgs,
+    #[command(flatten)]
+    result: ResultArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+/// The same struct holds the flags and the keys that they beat.
+#[derive(Default, clap::Args, serde::Deserialize)]
+#[serde(default)]
+struct Settings {
+    /// Also write membership.csv to this directory
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Start from this membership, and keep its ids
+    #[arg(long, value_name = "FILE")]
+    initial: Option<PathBuf>,
+}
+
+pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
+    let started = Instant::now();
+    let below: Settings = layers.read()?;
+    let out = args.settings.out.or(below.out);
+    let config = args.detector.resolve(layers)?;
+    let mut presenter = args.result.resolve(layers)?;
+    let mut input = args.input.resolve(layers)?;
+    input.expects_time = config.window.is_some();
+    let initial = args.settings.initial.or(below.initial);
+    let initial = initial.map(|path| ingest::read_membership(&path, &input)).transpose()?;
+    let source = replay::Source::open(&args.file, input)?;
+    out.as_deref().map(replay::create_directory).transpose()?;
+    let (graph, membership, records) = replay::detect(source, &config, initial.as_ref())?;
+    tracing::info!(
+        "read {} and ran {} in {:.2} s: {}",
+        counted(records, "record", "records"),
+        config.algorithm,
+        started.elapsed().as_secs_f64(),
+        describe(&graph, &membership)
+    );
+    let membership = without_small(membership, presenter.min_size);
+    if let Some(out) = &out {
+        replay::membership_file(out, &membership, config.overlap, &mut presenter.names)?
+            .commit()?;
+    }
+    presenter.show(&membership, config.overlap, out.as_deref())
+}
+
+fn describe(graph: &StaticGraph, membership: &Membership) -> String {
+    let communities: HashSet<_> =
+        membership.iter().map(|(_, shares)| shares[0].community).collect();
+    figures(
+        graph.node_count(),
+        graph.edge_count(),
+        communities.len(),
+        measure::modularity(graph, membership),
+    )
+}

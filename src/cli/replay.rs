@@ -1,0 +1,149 @@
+//! `labeltide replay`.
+
+use std::num::NonZeroU64;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::Usage;
+use super::detector::DetectorArgs;
+use super::input::InputArgs;
+use super::result::{ResultArgs, figures};
+use super::settings::Layers;
+use crate::Span;
+use crate::ingest;
+use crate::output::text::counted;
+use crate::replay::{self, Every, Initial, Plan, Source};
+
+#[derive(clap::Args)]
+#[command(
+    about = "Stream a log through the incremental engine",
+    long_about = "Stream a log through the incremental engine, and print the final membership.\n\n\
+        Examples:\n  \
+        labeltide replay messages.csv --window 30d --every 7d --out results\n  \
+        labeltide replay today.csv --window 30d --state state > membership.csv"
+)]
+pub(super) struct Args {
+    /// The log, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    settings: Settings,
+    /// Take the log's first N records as applied, where the state cannot tell; 0 takes all as new
+    #[arg(long, value_name = "N")]
+    resume_at: Option<u64>,
+    #[command(flatten)]
+    detector: DetectorArgs,
+    #[command(flatten)]
+    result: ResultArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+/// The same struct holds the flags and the keys that they beat.
+#[derive(Default, clap::Args, Deserialize)]
+#[command(next_help_heading = "Replay")]
+#[serde(default)]
+pub(super) struct Settings {
+    /// Also write the membership, its history and a report to this directory
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Report at each multiple of this span: 1d, 30m, or a number [default: about 40 steps]
+    #[arg(long, value_name = "SPAN", conflicts_with = "every_events")]
+    every: Option<Span>,
+    /// Report after every N records
+    #[arg(long, value_name = "N")]
+    every_events: Option<NonZeroU64>,
+    /// Records in a batch; changes are net per batch [default: grows from 1 to 1000]
+    #[arg(long, value_name = "N")]
+    batch: Option<NonZeroU64>,
+    /// Start from this membership, and keep its ids
+    #[arg(long, value_name = "FILE")]
+    initial: Option<PathBuf>,
+    /// The first N records are the graph that --initial describes [default: until a new node joins]
+    #[arg(long, value_name = "N")]
+    initial_events: Option<u64>,
+    /// Keep snapshots here, and go on from the newest
+    #[arg(long, value_name = "DIR")]
+    state: Option<PathBuf>,
+    /// Take a snapshot once N records are unsaved [default: by the clock]
+    #[arg(long, value_name = "N")]
+    snapshot_events: Option<NonZeroU64>,
+}
+
+impl Settings {
+    fn over(self, below: Self) -> Self {
+        // The two ways to space steps are one setting.
+        let spacing =
+            if self.every.is_some() || self.every_events.is_some() { &self } else { &below };
+        Self {
+            every: spacing.every,
+            every_events: spacing.every_events,
+            out: self.out.or(below.out),
+            batch: self.batch.or(below.batch),
+            initial: self.initial.or(below.initial),
+            initial_events: self.initial_events.or(below.initial_events),
+            state: self.state.or(below.state),
+            snapshot_events: self.snapshot_events.or(below.snapshot_events),
+        }
+    }
+
+    fn spacing(&self) -> Result<Option<Every>, Usage> {
+        match (self.every, self.every_events) {
+            (Some(_), Some(_)) => Err(Usage("set `every` or `every_events`, not both".to_owned())),
+            (span, count) => Ok(span.map(Every::Span).or(count.map(Every::Records))),
+        }
+    }
+
+    fn read_initial(&self, input: &ingest::Settings) -> Result<Option<Initial>> {
+        if self.initial.is_none() && self.initial_events.is_some() {
+            return Err(Usage("--initial-events needs --initial FILE".to_owned()).into());
+        }
+        let Some(path) = &self.initial else { return Ok(None) };
+        Ok(Some(Initial {
+            membership: ingest::read_membership(path, input)?,
+            records: self.initial_events,
+        }))
+    }
+}
+
+pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
+    let started = Instant::now();
+    let settings = args.settings.over(layers.read()?);
+    let config = args.detector.resolve(layers)?;
+    let mut presenter = args.result.resolve(layers)?;
+    let mut input = args.input.resolve(layers)?;
+    input.expects_time = config.window.is_some() || settings.every.is_some();
+    let plan = Plan {
+        every: settings.spacing()?,
+        initial: settings.read_initial(&input)?,
+        config,
+        batch: settings.batch,
+        min_size: presenter.min_size,
+        out: settings.out,
+        state: settings.state,
+        snapshot_events: settings.snapshot_events,
+        resume_at: args.resume_at,
+        command: command_line(),
+    };
+    let outcome = replay::replay(Source::open(&args.file, input)?, &plan, &mut presenter.names)?;
+    let stats = outcome.detector.stats();
+    tracing::info!(
+        "replayed {} in {:.2} s: {}",
+        counted(outcome.records, "record", "records"),
+        started.elapsed().as_secs_f64(),
+        figures(stats.nodes, stats.edges, stats.communities, stats.modularity)
+    );
+    presenter.show(&outcome.membership, plan.config.overlap, plan.out.as_deref())
+}
+
+/// The command as a shell would take it.
+fn command_line() -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "-_./,:=+@".contains(character);
+    let quoted = std::env::args_os().skip(1).map(|word| match word.to_string_lossy() {
+        word if !word.is_empty() && word.chars().all(is_plain) => format!(" {word}"),
+        word => format!(" '{}'", word.replace('\'', r"'\''")),
+    });
+    quoted.fold("labeltide".to_owned(), |line, word| line + &word)
+}

@@ -1,0 +1,83 @@
+//! The flags that say how a membership is shown, and the showing.
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+
+use anyhow::Result;
+use serde::Deserialize;
+
+use super::settings::Layers;
+use crate::Membership;
+use crate::output::text::counted;
+use crate::output::{self, CsvNames, Format};
+
+/// The same struct holds the flags and the keys that they beat.
+#[derive(Default, clap::Args, Deserialize)]
+#[command(next_help_heading = "Output")]
+#[serde(default)]
+pub(super) struct ResultArgs {
+    /// How to print the membership [default: csv, or a summary on a terminal]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Leave out communities of fewer than N nodes
+    #[arg(long, value_name = "N")]
+    min_size: Option<usize>,
+    /// Write names to CSV as they are, even those that a spreadsheet would run
+    #[arg(long)]
+    raw_names: bool,
+}
+
+/// How to show a membership.
+pub(super) struct Presenter {
+    format: Option<Format>,
+    pub(super) min_size: usize,
+    pub(super) names: CsvNames,
+}
+
+impl ResultArgs {
+    pub(super) fn resolve(&self, layers: &Layers) -> Result<Presenter> {
+        let below: Self = layers.read()?;
+        Ok(Presenter {
+            format: self.format.or(below.format),
+            min_size: self.min_size.or(below.min_size).unwrap_or(1),
+            names: CsvNames::new(self.raw_names || below.raw_names),
+        })
+    }
+}
+
+impl Presenter {
+    /// Prints the membership as data, or for a person as a summary. `out` is where it was saved.
+    pub(super) fn show(
+        &mut self,
+        membership: &Membership,
+        overlap: bool,
+        out: Option<&Path>,
+    ) -> Result<()> {
+        let mut stdout = output::stdout();
+        if self.format.is_some() || !std::io::stdout().is_terminal() {
+            let format = self.format.unwrap_or_default();
+            output::write_membership(&mut stdout, membership, overlap, format, &mut self.names)?;
+            return Ok(stdout.flush()?);
+        }
+        writeln!(stdout)?;
+        output::write_largest(&mut stdout, membership)?;
+        match out.map(Path::to_string_lossy) {
+            Some(out) => {
+                writeln!(stdout, "\nThe full results are in {}", output::text::for_terminal(&out))?
+            }
+            None => writeln!(
+                stdout,
+                "\nFor every node, add --format csv, or redirect the output to a file."
+            )?,
+        }
+        Ok(stdout.flush()?)
+    }
+}
+
+/// "34 nodes, 78 edges, 2 communities, modularity 0.371"
+pub(super) fn figures(nodes: usize, edges: usize, communities: usize, modularity: f64) -> String {
+    let nodes = counted(nodes as u64, "node", "nodes");
+    let edges = counted(edges as u64, "edge", "edges");
+    let communities = counted(communities as u64, "community", "communities");
+    format!("{nodes}, {edges}, {communities}, modularity {modularity:.3}")
+}

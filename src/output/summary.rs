@@ -1,0 +1,56 @@
+//! A membership at a glance, for a person at a terminal.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+
+use indicatif::HumanCount;
+
+use super::membership::sizes;
+use super::text::{counted, for_terminal};
+use crate::membership::{CommunityId, Membership};
+
+const ROWS: usize = 10;
+
+/// The characters that a row's names may take, which keeps the row within 80 columns.
+const NAMES_WIDTH: usize = 52;
+
+/// A table of the largest communities, with as many of their members as fit on a line.
+pub(crate) fn write_largest(writer: &mut impl Write, membership: &Membership) -> io::Result<()> {
+    let mut largest: Vec<_> = sizes(membership).into_iter().collect();
+    largest.sort_unstable_by_key(|&(community, size)| (Reverse(size), community));
+    if largest.is_empty() {
+        return writeln!(writer, "No communities.");
+    }
+    writeln!(writer, "{:>10} {:>9}  members", "community", "size")?;
+    for &(community, size) in largest.iter().take(ROWS) {
+        let size = HumanCount(size as u64).to_string();
+        writeln!(writer, "{community:>10} {size:>9}  {}", some_members(membership, community))?;
+    }
+    match largest.len().saturating_sub(ROWS) {
+        0 => Ok(()),
+        rest => writeln!(
+            writer,
+            "{:22}and {}",
+            "",
+            counted(rest as u64, "more community", "more communities")
+        ),
+    }
+}
+
+fn some_members(membership: &Membership, community: CommunityId) -> String {
+    let members = membership
+        .iter()
+        .filter(|(_, shares)| shares.iter().any(|share| share.community == community));
+    let mut line = String::new();
+    for (node, _) in members {
+        let name = for_terminal(node);
+        let fits = line.chars().count() + name.chars().count() <= NAMES_WIDTH;
+        match (line.is_empty(), fits) {
+            (true, true) => line = name.into_owned(),
+            (false, true) => line = format!("{line}, {name}"),
+            (true, false) => return name.chars().take(NAMES_WIDTH).chain(['…']).collect(),
+            (false, false) => return line + ", …",
+        }
+    }
+    line
+}

@@ -1,0 +1,112 @@
+//! Cuts a log into batches, wherever the reader's chunks happen to end.
+
+use anyhow::Result;
+
+use super::tape::Playback;
+use crate::event::{Event, Time};
+use crate::ingest::Log;
+use crate::output::progress::Progress;
+
+/// The size of a batch once a log has proved to be long.
+pub(super) const FULL_BATCH: u64 = 1000;
+
+pub(super) enum Supply {
+    Log(Box<Log>),
+    Tape(Playback),
+}
+
+/// A place in a log.
+pub(super) struct Cursor {
+    supply: Supply,
+    chunk: Vec<Event>,
+    /// The first event of the chunk that has not been taken.
+    next: usize,
+    /// A batch that spans chunks.
+    joined: Vec<Event>,
+    read: u64,
+    progress: Progress,
+}
+
+impl Cursor {
+    pub(super) fn new(supply: Supply) -> Self {
+        Self {
+            supply,
+            chunk: Vec::new(),
+            next: 0,
+            joined: Vec::new(),
+            read: 0,
+            progress: Progress::start(),
+        }
+    }
+
+    /// The next event, which stays.
+    pub(super) fn peek(&mut self) -> Result<Option<&Event>> {
+        self.fill()?;
+        Ok(self.chunk.get(self.next))
+    }
+
+    /// The next `limit` events, or those before the first that is not `wanted`.
+    pub(super) fn take_while(
+        &mut self,
+        limit: u64,
+        mut wanted: impl FnMut(&Event) -> bool,
+    ) -> Result<&[Event]> {
+        self.joined.clear();
+        loop {
+            self.fill()?;
+            let room = usize::try_from(limit).unwrap_or(usize::MAX) - self.joined.len();
+            let rest = &self.chunk[self.next..];
+            let count = rest.iter().take(room).take_while(|event| wanted(event)).count();
+            let complete = count == room || count < rest.len() || rest.is_empty();
+            let taken = self.next..self.next + count;
+            self.next = taken.end;
+            if complete && self.joined.is_empty() {
+                return Ok(&self.chunk[taken]);
+            }
+            self.joined.extend_from_slice(&self.chunk[taken]);
+            if complete {
+                return Ok(&self.joined);
+            }
+        }
+    }
+
+    /// The next `limit` events, or those that are no later than `until`.
+    pub(super) fn take(&mut self, limit: u64, until: Option<Time>) -> Result<&[Event]> {
+        match until {
+            Some(_) => self.take_while(limit, |event| event.time <= until),
+            None => self.take_while(limit, |_| true),
+        }
+    }
+
+    /// Hands the next `limit` events to `visit`, and returns how many there were.
+    pub(super) fn visit(&mut self, limit: u64, mut visit: impl FnMut(&Event)) -> Result<u64> {
+        let mut visited = 0;
+        loop {
+            let batch = self.take(FULL_BATCH.min(limit - visited), None)?;
+            if batch.is_empty() {
+                return Ok(visited);
+            }
+            batch.iter().for_each(&mut visit);
+            visited += batch.len() as u64;
+        }
+    }
+
+    fn fill(&mut self) -> Result<()> {
+        if self.next < self.chunk.len() {
+            return Ok(());
+        }
+        self.next = 0;
+        self.chunk.clear();
+        let share = match &mut self.supply {
+            Supply::Log(log) => {
+                self.chunk.extend_from_slice(log.next_chunk()?.unwrap_or_default());
+                let (bytes, total) = log.progress();
+                total.map(|total| bytes as f64 / total as f64)
+            }
+            Supply::Tape(tape) => Some(tape.read(&mut self.chunk)?),
+        };
+        self.read += self.chunk.len() as u64;
+        self.progress.update(self.read, share);
+        Ok(())
+    }
+}

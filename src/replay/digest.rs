@@ -1,0 +1,115 @@
+//! Digests of records and of the beginnings of logs. Snapshots hold them, so they can never change.
+
+use serde::{Deserialize, Serialize};
+
+use crate::event::{Event, Name, Op, Time};
+use crate::snapshot::Prefix;
+
+/// So many first records tell a changed copy of a log from another log.
+pub(super) const HEAD: u64 = 4;
+
+/// A record in one shape for all six kinds, with nothing rounded.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Parts<N> {
+    kind: u8,
+    names: [Option<N>; 2],
+    weight: Option<f64>,
+    billionths: Option<i128>,
+}
+
+impl<'a> Parts<&'a Name> {
+    pub(super) fn of(event: &'a Event) -> Self {
+        let (kind, weight) = match event.op {
+            Op::AddEdge { weight, .. } => (0, Some(weight)),
+            Op::SetEdge { weight, .. } => (1, Some(weight)),
+            Op::RemoveEdge { weight, .. } => (2, weight),
+            Op::AddNode { .. } => (3, None),
+            Op::RemoveNode { .. } => (4, None),
+            Op::Tick => (5, None),
+        };
+        let mut names = event.names();
+        Self {
+            kind,
+            names: [names.next(), names.next()],
+            weight,
+            billionths: event.time.map(Time::billionths),
+        }
+    }
+
+    /// Depends on what the record means, not on how it was spelled.
+    fn digest(&self) -> u64 {
+        let time = self.billionths.unwrap_or(i128::MAX);
+        let words = [self.weight.map_or(u64::MAX, f64::to_bits), time as u64, (time >> 64) as u64];
+        let state = words.into_iter().fold(mix(0, self.kind.into()), mix);
+        self.names.iter().flatten().fold(state, |state, name| {
+            let word =
+                |bytes: &[u8]| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+            name.as_bytes().chunks(8).map(word).fold(mix(state, name.len() as u64), mix)
+        })
+    }
+}
+
+impl Parts<Name> {
+    pub(super) fn into_event(self) -> Event {
+        let [source, target] = self.names.map(Option::unwrap_or_default);
+        let op = match (self.kind, self.weight) {
+            (0, Some(weight)) => Op::AddEdge { source, target, weight },
+            (1, Some(weight)) => Op::SetEdge { source, target, weight },
+            (2, weight) => Op::RemoveEdge { source, target, weight },
+            (3, _) => Op::AddNode { node: source },
+            (4, _) => Op::RemoveNode { node: source },
+            _ => Op::Tick,
+        };
+        Event { op, time: self.billionths.map(Time::from_billionths) }
+    }
+}
+
+/// One round of SplitMix64.
+fn mix(state: u64, word: u64) -> u64 {
+    let state = (state ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let state = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let state = (state ^ (state >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    state ^ (state >> 31)
+}
+
+impl Prefix {
+    /// Adds the log's next record, and returns its digest. The sum ignores the order of records
+    /// that have times, so a file gives the same one sorted or not.
+    pub(super) fn extend(&mut self, event: &Event) -> u64 {
+        let digest = Parts::of(event).digest();
+        let part = if event.time.is_some() { digest } else { mix(digest, self.records) };
+        self.sum = self.sum.wrapping_add(part);
+        self.records += 1;
+        if self.records <= HEAD {
+            self.head = self.sum;
+        }
+        digest
+    }
+
+    /// Whether both are of the same records.
+    pub(super) fn matches(&self, other: &Self) -> bool {
+        (self.records, self.sum) == (other.records, other.sum)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_part_of_a_record_counts() {
+        let events = [
+            Event::add_edge("ab", "c"),
+            Event::add_edge("a", "bc"),
+            Event::add_edge("c", "ab"),
+            Event::add_edge("ab", "c").at(0),
+            Event::add_edge("ab", "c").weight(2.0),
+            Event::set_edge("ab", "c", 1.0),
+            Event::remove_edge("ab", "c"),
+            Event::remove_edge("ab", "c").weight(0.0),
+        ];
+        let digests: hashbrown::HashSet<u64> =
+            events.iter().map(|event| Parts::of(event).digest()).collect();
+        assert_eq!(digests.len(), events.len());
+    }
+}

@@ -1,0 +1,167 @@
+//! The files of `--out`. They are spooled as the replay goes, and appear when it has succeeded.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+
+use super::spool::Spool;
+use crate::engine::{Changes, Detector};
+use crate::membership::Membership;
+use crate::output::{AtomicFile, CsvNames, Format, change_records, write_membership};
+use crate::report::{About, Recorder};
+use crate::snapshot::{LastStep, Spooled};
+
+/// The files that grow, each with its header.
+const GROWING: [(&str, &str); 3] = [
+    ("partitions.csv", "step,time,events,node,community\n"),
+    (
+        "timeline.csv",
+        "step,time,events,nodes,edges,communities,modularity,resolution,moves,corrections\n",
+    ),
+    ("changes.jsonl", ""),
+];
+
+pub(super) struct History {
+    directory: PathBuf,
+    /// In the order of [`GROWING`].
+    spools: [Spool; 3],
+    recorder: Recorder,
+    /// The number of the last step before this history.
+    pub(super) after_step: u64,
+}
+
+/// Makes the directory of `--out`.
+pub(crate) fn create_directory(directory: &Path) -> anyhow::Result<()> {
+    fs::create_dir_all(directory)
+        .with_context(|| format!("cannot create the directory {}", directory.display()))
+}
+
+impl History {
+    /// A history that is lost with the process.
+    pub(super) fn passing(directory: &Path, after_step: u64) -> io::Result<Self> {
+        Self::new(directory, after_step, |_| Spool::anonymous(directory))
+    }
+
+    /// A history kept in `shelter`, which goes on from `spooled` if that is still there.
+    pub(super) fn lasting(
+        directory: &Path,
+        shelter: &Path,
+        spooled: Option<Spooled>,
+        after_step: u64,
+    ) -> io::Result<Self> {
+        let name =
+            |spooled: &Spooled, file: usize| format!("{}-{}", spooled.after_step, GROWING[file].0);
+        let is_whole = |spooled: &Spooled| {
+            let length = |file| {
+                fs::metadata(shelter.join(name(spooled, file))).map_or(0, |found| found.len())
+            };
+            spooled.lengths.iter().enumerate().all(|(file, &wanted)| length(file) >= wanted)
+        };
+        let spooled = spooled.filter(is_whole).unwrap_or(Spooled { after_step, lengths: [0; 3] });
+        fs::create_dir_all(shelter)?;
+        Self::new(directory, spooled.after_step, |file| {
+            Spool::lasting(shelter, &name(&spooled, file), spooled.lengths[file])
+        })
+    }
+
+    fn new(
+        directory: &Path,
+        after_step: u64,
+        open: impl Fn(usize) -> io::Result<Spool>,
+    ) -> io::Result<Self> {
+        let spools = [open(0)?, open(1)?, open(2)?];
+        Ok(Self {
+            directory: directory.to_owned(),
+            spools,
+            recorder: Recorder::default(),
+            after_step,
+        })
+    }
+
+    pub(super) fn observe(&mut self, changes: &Changes) -> io::Result<()> {
+        self.recorder.observe(changes);
+        let [.., stream] = &mut self.spools;
+        for record in change_records(changes, None) {
+            serde_json::to_writer(&mut *stream, &record)?;
+            stream.write_all(b"\n")?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn step(
+        &mut self,
+        step: &LastStep,
+        detector: &Detector,
+        membership: &Membership,
+        names: &mut CsvNames,
+    ) -> io::Result<()> {
+        self.recorder.step(detector, step.records);
+        let [partitions, timeline, _] = &mut self.spools;
+        let stats = detector.stats();
+        let time = stats.time.map(|time| time.to_string()).unwrap_or_default();
+        let when = format!("{},{time},{},", step.number, step.records);
+        for (node, shares) in membership.iter() {
+            partitions.write_all(when.as_bytes())?;
+            names.write(partitions, node)?;
+            writeln!(partitions, ",{}", shares[0].community)?;
+        }
+        write!(timeline, "{when}{},{},{},", stats.nodes, stats.edges, stats.communities)?;
+        writeln!(
+            timeline,
+            "{:.6},{},{},{}",
+            stats.modularity, stats.resolution, stats.moves, stats.corrections
+        )
+    }
+
+    /// Puts the history so far on the disk, for a snapshot to refer to.
+    pub(super) fn sync(&mut self) -> io::Result<Spooled> {
+        let [partitions, timeline, changes] = &mut self.spools;
+        Ok(Spooled {
+            after_step: self.after_step,
+            lengths: [partitions.sync()?, timeline.sync()?, changes.sync()?],
+        })
+    }
+
+    /// Writes every file, and only then lets them take the places of the earlier ones. Without
+    /// `news` the earlier history is still the latest, and stays.
+    pub(super) fn publish(
+        self,
+        detector: &Detector,
+        membership: &Membership,
+        about: &About<'_>,
+        names: &mut CsvNames,
+        news: bool,
+    ) -> io::Result<()> {
+        let wanted = |name| Some(self.directory.join(name)).filter(|path| news || !path.exists());
+        let mut files =
+            vec![membership_file(&self.directory, membership, detector.config().overlap, names)?];
+        for ((name, header), spool) in GROWING.into_iter().zip(self.spools) {
+            let Some(path) = wanted(name) else { continue };
+            let mut file = AtomicFile::create(path)?;
+            file.write_all(header.as_bytes())?;
+            spool.copy_to(&mut file)?;
+            files.push(file);
+        }
+        if let Some(path) = wanted("report.html") {
+            let mut file = AtomicFile::create(path)?;
+            self.recorder.write(detector, about, &mut file)?;
+            files.push(file);
+        }
+        files.iter_mut().try_for_each(AtomicFile::sync)?;
+        files.into_iter().try_for_each(AtomicFile::commit)
+    }
+}
+
+/// membership.csv in `directory`, written and ready to commit.
+pub(crate) fn membership_file(
+    directory: &Path,
+    membership: &Membership,
+    overlap: bool,
+    names: &mut CsvNames,
+) -> io::Result<AtomicFile> {
+    let mut file = AtomicFile::create(directory.join("membership.csv"))?;
+    write_membership(&mut file, membership, overlap, Format::Csv, names)?;
+    Ok(file)
+}

@@ -1,0 +1,250 @@
+//! One replay, from the first record to the last file.
+
+use anyhow::Result;
+
+use super::cursor::{Cursor, FULL_BATCH};
+use super::history::{History, create_directory};
+use super::opening::ensure_room;
+use super::source::Info;
+use super::start::Start;
+use super::state::State;
+use super::steps::Schedule;
+use super::{Every, Outcome, Plan, Source, notices};
+use crate::engine::{Detector, Stats};
+use crate::event::{Event, Time};
+use crate::membership::Membership;
+use crate::output::text::counted;
+use crate::output::{CsvNames, without_small};
+use crate::report::About;
+use crate::snapshot::{LastStep, LogPosition};
+
+/// Until batches are full, each is this fraction of the records before it. Changes are net per
+/// batch, so a full one would hide the whole story of a short log.
+const BATCH_DIVISOR: u64 = 32;
+
+/// After so many marks in a row with no record and no expiry, the rest of the silence is left out.
+const IDLE_MARKS: u32 = 100;
+
+/// Streams the log through a detector, corrects it once more, and writes what the plan asks for.
+pub(crate) fn replay(mut source: Source, plan: &Plan, names: &mut CsvNames) -> Result<Outcome> {
+    if matches!(plan.every, Some(Every::Span(_))) {
+        source.ensure_times("every")?;
+    }
+    let (mut run, mut cursor) = Run::start(&mut source, plan, names)?;
+    while let Some(next) = cursor.peek()? {
+        run.take_due_steps(next.time)?;
+        let (most, until) = run.schedule.bounds(run.position.records);
+        run.consume(cursor.take(run.batch_size().min(most), until)?)?;
+    }
+    drop(cursor);
+    run.finish(&source)
+}
+
+struct Run<'a> {
+    plan: &'a Plan,
+    names: &'a mut CsvNames,
+    detector: Detector,
+    /// All of it but what has been applied, which the state tracks.
+    position: LogPosition,
+    schedule: Schedule,
+    history: Option<History>,
+    state: Option<State>,
+    /// The figures and the record count from before this run.
+    before: (Stats, u64),
+    max_edges: Option<u64>,
+    skipped_marks: u128,
+}
+
+impl<'a> Run<'a> {
+    fn start(
+        source: &mut Source,
+        plan: &'a Plan,
+        names: &'a mut CsvNames,
+    ) -> Result<(Self, Cursor)> {
+        let mut state = plan
+            .state
+            .as_deref()
+            .map(|path| State::open(path, plan.snapshot_events))
+            .transpose()?;
+        plan.out.as_deref().map(create_directory).transpose()?;
+        let length = plan
+            .out
+            .as_ref()
+            .filter(|_| plan.every.is_none())
+            .map(|_| source.measure())
+            .transpose()?;
+        let Start { detector, cursor, position, before, passed } =
+            Start::new(source, plan, state.as_mut())?;
+        let mut history = open_history(plan, state.as_ref(), &position)?;
+        history.as_mut().map(|history| history.observe(detector.changes())).transpose()?;
+        let schedule = match (plan.every, length.zip(history.as_ref())) {
+            (Some(every), _) => {
+                Schedule::every(every, detector.config().time_unit, detector.stats().time)
+            }
+            (None, Some(((length, latest), history))) => {
+                let records = position.records + length.saturating_sub(passed);
+                Schedule::automatic(history.after_step, records, latest)
+            }
+            (None, None) => Schedule::Never,
+        };
+        Ok((
+            Self {
+                plan,
+                names,
+                detector,
+                position,
+                schedule,
+                history,
+                state,
+                before,
+                max_edges: source.max_edges,
+                skipped_marks: 0,
+            },
+            cursor,
+        ))
+    }
+
+    fn batch_size(&self) -> u64 {
+        self.plan
+            .batch
+            .map_or((self.position.records / BATCH_DIVISOR).clamp(1, FULL_BATCH), u64::from)
+    }
+
+    fn apply(&mut self, events: &[Event]) -> Result<()> {
+        let changes = self.detector.apply_batch(events)?;
+        Ok(self.history.as_mut().map_or(Ok(()), |history| history.observe(changes))?)
+    }
+
+    /// Applies a batch of the log's records. Snapshots are taken here alone, before any step that is due.
+    fn consume(&mut self, events: &[Event]) -> Result<()> {
+        self.apply(events)?;
+        self.position.records += events.len() as u64;
+        self.position.finished = false;
+        ensure_room(
+            self.detector.live_graph().edge_count(),
+            self.max_edges,
+            self.position.records,
+        )?;
+        let Some(state) = &mut self.state else { return Ok(()) };
+        state.note(events);
+        if state.is_due() {
+            self.position.spooled = self.history.as_mut().map(History::sync).transpose()?;
+            state.save(&self.detector, self.position.clone())?;
+        }
+        Ok(())
+    }
+
+    /// Takes the steps that lie before a record at `time`. Waiting for a next record keeps the last
+    /// step from coming twice.
+    fn take_due_steps(&mut self, time: Option<Time>) -> Result<()> {
+        let last = &mut self.position.last_step;
+        last.time = last.time.or(time.map(Time::as_f64));
+        if self.schedule.is_due(last, self.position.records, self.detector.live_graph().clock) {
+            self.step()?;
+        }
+        time.map_or(Ok(()), |time| self.pass_marks(time))
+    }
+
+    fn pass_marks(&mut self, time: Time) -> Result<()> {
+        let mut idle = 0;
+        while let Some(mark) = self.schedule.pass_mark_before(time) {
+            let weight = self.detector.stats().weight;
+            self.apply(&[Event::tick(mark)])?;
+            self.step()?;
+            idle = if self.detector.stats().weight == weight { idle + 1 } else { 0 };
+            if idle == IDLE_MARKS {
+                self.skipped_marks += self.schedule.skip_marks_before(time);
+            }
+        }
+        Ok(())
+    }
+
+    fn membership(&self) -> Membership {
+        without_small(self.detector.membership(), self.plan.min_size)
+    }
+
+    fn step(&mut self) -> Result<()> {
+        let membership =
+            if self.history.is_some() { self.membership() } else { Membership::default() };
+        self.record_step(&membership)
+    }
+
+    fn record_step(&mut self, membership: &Membership) -> Result<()> {
+        let LogPosition { records, ref mut last_step, .. } = self.position;
+        let time = self.detector.stats().time.map(Time::as_f64);
+        *last_step = LastStep { number: last_step.number + 1, records, time };
+        let Some(history) = &mut self.history else { return Ok(()) };
+        Ok(history.step(last_step, &self.detector, membership, self.names)?)
+    }
+
+    /// Output comes before the last snapshot: a kill between the two repeats work, and loses none.
+    fn finish(mut self, source: &Source) -> Result<Outcome> {
+        let news = !self.position.finished;
+        if news {
+            let changes = self.detector.correct();
+            self.history.as_mut().map(|history| history.observe(changes)).transpose()?;
+        }
+        let membership = self.membership();
+        self.record_step(&membership)?;
+        self.report_counts();
+        if let Some(history) = self.history.take() {
+            let (dates, settings) = (source.info.dates, self.settings(&source.info));
+            let about =
+                About { source: &source.name(), command: &self.plan.command, dates, settings };
+            history.publish(&self.detector, &membership, &about, self.names, news)?;
+        }
+        let records = self.position.records - self.before.1;
+        if let Some(state) = &mut self.state {
+            if news {
+                state.save(
+                    &self.detector,
+                    LogPosition { finished: true, spooled: None, ..self.position },
+                )?;
+            }
+            state.clear_shelter();
+        }
+        Ok(Outcome { detector: self.detector, membership, records })
+    }
+
+    fn report_counts(&self) {
+        let needs_times =
+            self.plan.config.window.is_some() || matches!(self.plan.every, Some(Every::Span(_)));
+        if needs_times && self.position.records > 0 && self.detector.stats().time.is_none() {
+            tracing::warn!("no record had a time, so --window and --every did nothing");
+        }
+        notices::report_counts(&self.before.0, &self.detector.stats());
+        if self.skipped_marks > 0 {
+            let marks = counted(self.skipped_marks.try_into().unwrap_or(u64::MAX), "mark", "marks");
+            tracing::info!("left out {marks} in long silences of the log");
+        }
+    }
+
+    /// The rows that the report adds to the detector's own settings.
+    fn settings(&self, info: &Info) -> Vec<(String, String)> {
+        let steps = match self.plan.every {
+            Some(Every::Span(span)) => format!("every {span}"),
+            Some(Every::Records(count)) => {
+                format!("every {}", counted(count.get(), "record", "records"))
+            }
+            None => "automatic".to_owned(),
+        };
+        let batch = self.plan.batch.map_or("automatic".to_owned(), |batch| batch.to_string());
+        let resumed = (self.before.1 > 0)
+            .then(|| ("resumed after", counted(self.before.1, "record", "records")));
+        let rows = [("layout", info.layout.clone()), ("steps", steps), ("batch", batch)];
+        rows.into_iter().chain(resumed).map(|(key, value)| (key.to_owned(), value)).collect()
+    }
+}
+
+fn open_history(
+    plan: &Plan,
+    state: Option<&State>,
+    position: &LogPosition,
+) -> Result<Option<History>> {
+    let Some(out) = &plan.out else { return Ok(None) };
+    let step = position.last_step.number;
+    Ok(Some(match state {
+        Some(state) => History::lasting(out, &state.shelter(), position.spooled, step)?,
+        None => History::passing(out, step)?,
+    }))
+}

@@ -1,0 +1,120 @@
+//! The state directory of a replay: what it held, what has been applied since, and when to save.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+
+use super::resume::push_to_tail;
+use crate::engine::{Config, Detector};
+use crate::event::Event;
+use crate::snapshot::{Applied, LogPosition, Position, Prefix, Snapshot, Store, check_compatible};
+
+/// The least time between snapshots.
+const LEAST_PAUSE: Duration = Duration::from_secs(1);
+
+/// The pause after a snapshot is this many times what it took, which bounds their share of a run.
+const PAUSE_FACTOR: u32 = 10;
+
+/// How many earlier logs a state knows again: ten years of daily ones.
+const KNOWN_LOGS: usize = 3650;
+
+pub(super) struct State {
+    store: Store,
+    directory: PathBuf,
+    /// Its logs are those of earlier runs.
+    applied: Applied,
+    /// What has been applied of this run's log.
+    prefix: Prefix,
+    every: Option<NonZeroU64>,
+    unsaved: u64,
+    due: Instant,
+}
+
+impl State {
+    /// Locks the directory. Snapshots come after `every` so many records, or else by the clock.
+    pub(super) fn open(directory: &Path, every: Option<NonZeroU64>) -> Result<Self> {
+        Ok(Self {
+            store: Store::open(directory)?,
+            directory: directory.to_owned(),
+            applied: Applied::default(),
+            prefix: Prefix::default(),
+            every,
+            unsaved: 0,
+            due: Instant::now() + LEAST_PAUSE,
+        })
+    }
+
+    /// The saved detector, if there is one. A log without times leaves the time unit as it was.
+    pub(super) fn restore(
+        &self,
+        config: &Config,
+        timed: bool,
+    ) -> Result<Option<(Detector, LogPosition)>> {
+        let Some(snapshot) = self.store.load()? else { return Ok(None) };
+        let place = || self.directory.display().to_string();
+        let position = match &snapshot.position {
+            Position::Log(position) => position.clone(),
+            Position::None => LogPosition { finished: true, ..LogPosition::default() },
+            _ => bail!(
+                "{} holds the state of `labeltide serve`, which replay cannot continue",
+                place()
+            ),
+        };
+        let mut detector = snapshot.into_detector().with_context(place)?;
+        let unit = if timed { config.time_unit } else { detector.config().time_unit };
+        check_compatible(detector.config(), &config.clone().time_unit(unit)).with_context(place)?;
+        detector.set_threads(config.threads);
+        Ok(Some((detector, position)))
+    }
+
+    /// Goes on from `position`, in a log whose `prefix` is already applied.
+    pub(super) fn resume(&mut self, position: &LogPosition, prefix: Prefix) {
+        (self.applied, self.prefix) = (position.applied.clone(), prefix);
+        let logs = &mut self.applied.logs;
+        let continued = logs.last().is_some_and(|latest| latest.matches(&prefix));
+        if continued && !position.finished {
+            logs.pop();
+        } else if !position.finished {
+            tracing::warn!(
+                "the last run was stopped before the end of its log, which is not this one"
+            );
+        }
+        logs.drain(..logs.len().saturating_sub(KNOWN_LOGS));
+    }
+
+    /// Where output waits until the run has finished.
+    pub(super) fn shelter(&self) -> PathBuf {
+        self.directory.join("replay.partial")
+    }
+
+    pub(super) fn note(&mut self, events: &[Event]) {
+        for event in events {
+            push_to_tail(&mut self.applied.tail, self.prefix.extend(event));
+        }
+        self.unsaved += events.len() as u64;
+    }
+
+    /// The wall clock may decide this, since a snapshot never changes a result.
+    pub(super) fn is_due(&self) -> bool {
+        self.every.map_or_else(|| Instant::now() >= self.due, |every| self.unsaved >= every.get())
+    }
+
+    /// Saves the detector at `position`, to which it adds what has been applied.
+    pub(super) fn save(&mut self, detector: &Detector, mut position: LogPosition) -> Result<()> {
+        let started = Instant::now();
+        position.applied = self.applied.clone();
+        position.applied.logs.extend((self.prefix.records > 0).then_some(self.prefix));
+        let path = self.store.save(&Snapshot::of(detector, Position::Log(position)))?;
+        tracing::debug!("saved {} in {:.1?}", path.display(), started.elapsed());
+        self.unsaved = 0;
+        self.due = Instant::now() + LEAST_PAUSE.max(started.elapsed() * PAUSE_FACTOR);
+        Ok(())
+    }
+
+    pub(super) fn clear_shelter(&self) {
+        // There is none without --out, and one that stays only takes up room.
+        let _ = std::fs::remove_dir_all(self.shelter());
+    }
+}
