@@ -1,12 +1,9 @@
 //! LPANNI's worked example and its Table 7.
 
-use labeltide::{Algorithm, Config, Event, Membership, StaticGraph, measure};
+use labeltide::{Event, StaticGraph};
 
-use crate::published::run;
-use crate::{beside, heading, row, support};
-
-const TABLE_7: [(&str, f64); 3] =
-    [("ego-facebook", 0.9088), ("ca-HepPh", 0.7762), ("email-Enron", 0.7378)];
+use crate::published::{self, TABLE_7, run_lpanni};
+use crate::{beside, heading, row};
 
 /// The graph of the paper's Figure 1: each node with its neighbours of higher number.
 const SAMPLE: [(u32, &[u32]); 7] = [
@@ -19,21 +16,10 @@ const SAMPLE: [(u32, &[u32]); 7] = [
     (8, &[9]),
 ];
 
-fn config() -> Config {
-    Config::default().algorithm(Algorithm::Lpanni).overlap(true)
-}
-
 pub fn table_7() {
     heading("LPANNI, Table 7: ours / paper", "Graph", ["Overlapping modularity"]);
     for (name, paper) in TABLE_7 {
-        let graph = support::graph(&format!("static/{name}.edges"));
-        let found = run(&graph, &config());
-        // The paper scores a node as belonging to each of its communities equally.
-        let rows = found
-            .iter()
-            .flat_map(|(node, shares)| shares.iter().map(move |share| (node, share.community)));
-        let equal: Membership = rows.collect();
-        row(name, [beside((measure::overlapping_modularity(&graph, &equal), paper))]);
+        row(name, [beside((published::table_7(name), paper))]);
     }
 }
 
@@ -41,14 +27,15 @@ pub fn worked_example() {
     let edges = SAMPLE
         .iter()
         .flat_map(|&(node, others)| others.iter().map(move |&other| Event::add_edge(node, other)));
-    let found = run(&StaticGraph::from_events(edges).expect("the edges are valid"), &config());
+    let found = run_lpanni(&StaticGraph::from_events(edges).expect("the edges are valid"));
     heading("LPANNI, worked example", "Result", ["Communities", "Belonging of node 1"]);
     let mut communities = std::collections::BTreeMap::<_, Vec<&str>>::new();
     for (node, shares) in found.iter() {
         shares.iter().for_each(|share| communities.entry(share.community).or_default().push(node));
     }
-    let communities: Vec<_> =
+    let mut communities: Vec<_> =
         communities.values().map(|nodes| format!("{{{}}}", nodes.join(" "))).collect();
+    communities.sort();
     let belonging: Vec<_> =
         found.shares("1").iter().map(|share| share.belonging.to_string()).collect();
     row("Ours", [communities.join(", "), belonging.join(", ")]);

@@ -1,4 +1,4 @@
-//! The figures of the CenLP, WILPAS and CLPA-GNR papers, and ours on the same graphs.
+//! The figures of the CenLP, WILPAS, CLPA-GNR and LPANNI papers, and ours on the same graphs.
 
 use std::collections::BTreeSet;
 
@@ -31,6 +31,10 @@ pub const TABLES_6_TO_8: [(&str, [Option<f64>; 3]); 8] = [
     ("hep-th", [None, Some(0.796), None]),
 ];
 
+/// LPANNI's overlapping modularity.
+pub const TABLE_7: [(&str, f64); 3] =
+    [("ego-facebook", 0.9088), ("ca-HepPh", 0.7762), ("email-Enron", 0.7378)];
+
 pub fn run(graph: &StaticGraph, config: &Config) -> Membership {
     detect(graph, config).expect("the configuration is valid")
 }
@@ -61,7 +65,21 @@ pub fn tables_6_to_8(name: &str) -> [Option<f64>; 3] {
     ]
 }
 
-/// Of these graphs only polblogs has another component: one edge, whose ends have no other.
+pub fn run_lpanni(graph: &StaticGraph) -> Membership {
+    run(graph, &Config::default().algorithm(Algorithm::Lpanni).overlap(true))
+}
+
+/// Our overlapping modularity. As in the paper, a node belongs to each of its communities equally.
+pub fn table_7(name: &str) -> f64 {
+    let graph = support::graph(&format!("static/{name}.edges"));
+    let found = run_lpanni(&graph);
+    let rows = found
+        .iter()
+        .flat_map(|(node, shares)| shares.iter().map(move |share| (node, share.community)));
+    measure::overlapping_modularity(&graph, &rows.collect())
+}
+
+/// Of Table 2's graphs only polblogs has another component: one edge, whose ends have no other.
 fn largest_component(name: &str) -> StaticGraph {
     let rows = support::rows(&format!("static/{name}.edges"));
     let mut seen = BTreeSet::new();

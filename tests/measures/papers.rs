@@ -1,8 +1,10 @@
-//! The batch methods against their papers.
+//! Our figures against those of the papers.
 
 use labeltide::Algorithm;
 
-use crate::published::{TABLE_2, TABLE_2_GRAPHS, TABLES_6_TO_8, table_2, tables_6_to_8};
+use crate::published::{
+    TABLE_2, TABLE_2_GRAPHS, TABLE_7, TABLES_6_TO_8, table_2, table_7, tables_6_to_8,
+};
 
 const TOLERANCE: f64 = 0.03;
 
@@ -11,8 +13,7 @@ const INDEPENDENT: [(Algorithm, &str, f64); 2] =
     [(Algorithm::CenLpPlus, "football", 0.86), (Algorithm::WilpasPlus, "dolphins", 0.89)];
 
 /// The graphs and columns of the figures that we miss. `docs/papers.md` tells by how much.
-const MISSED: [(&str, usize); 5] =
-    [("karate", 1), ("email-urv", 1), ("email-urv", 2), ("power", 1), ("power", 2)];
+const MISSED: [(&str, usize); 2] = [("karate", 1), ("hep-th", 1)];
 
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
@@ -42,5 +43,14 @@ fn clpa_gnr_tables_6_to_8() {
                 );
             }
         }
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn lpanni_table_7() {
+    for (name, paper) in TABLE_7 {
+        let ours = table_7(name);
+        assert!((ours - paper).abs() <= TOLERANCE, "{name}: {ours}");
     }
 }

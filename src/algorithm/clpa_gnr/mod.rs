@@ -8,11 +8,12 @@
 //! - A node's capacity is the share of its links that leave its group, as formula (2) prints it.
 //!   The prose suggests those inside, but only this reading gives the paper's results.
 //! - Only neighbours with a neighbour in common seed a group. A node tied between seeds stays solo.
+//! - A member changes group only if it has more neighbours there than solo ones.
 //! - A group can merge only into the one to which it has the most links.
 //! - Passes 2 and 3 are followed by reallocation 3, passes 4 to 7 by reallocation 4, and each of the
 //!   last merges by reallocation 5.
 //! - Nodes that are still solo enter the last merges as groups of one.
-//! - What the paper repeats until nothing changes is repeated at most [`MAX_ROUNDS`] times.
+//! - What the paper repeats until nothing changes is repeated at most 100 times.
 
 mod admit;
 mod groups;

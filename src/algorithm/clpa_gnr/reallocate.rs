@@ -85,16 +85,21 @@ impl Pass<'_, '_> {
             Majority::Clear(label) => Some(label),
             Majority::Nobody => None,
         };
-        let is_admitted = |&label: &Label| {
-            label == own
-                || self.groups.admits(label, self.groups.links_into(node, label), self.condition)
-        };
+        let is_admitted = |&label: &Label| label == own || self.may_move(node, label);
         let fallback = if self.misfits == Misfits::Leave { Label::NONE } else { own };
         let label = wanted.filter(is_admitted).unwrap_or(fallback);
         if label != own {
             self.set(node, label);
         }
         true
+    }
+
+    /// Solo neighbours count against a move as a group would: without that, one group floods a
+    /// graph in which most nodes are still solo.
+    fn may_move(&self, node: NodeId, label: Label) -> bool {
+        let links = self.groups.links_into(node, label);
+        links > self.groups.links_into(node, Label::NONE)
+            && self.groups.admits(label, links, self.condition)
     }
 
     fn disband_pairs(&mut self) {
