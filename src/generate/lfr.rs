@@ -17,6 +17,8 @@ const MAX_LOSS: f64 = 0.1;
 const MAX_MEMBERSHIPS: usize = 64;
 /// The tries to move a node out of a community that it was put in twice.
 const MAX_SWAPS: usize = 200;
+/// The least number of communities in a trial that stands for a large graph.
+const TRIAL_COMMUNITIES: usize = 200;
 
 settings! {
     /// An LFR graph: degrees and community sizes follow power laws, and each node has the same share
@@ -62,6 +64,7 @@ impl Lfr {
     /// A setting is out of range, or the communities have no room for the degrees.
     pub fn generate(&self) -> Result<Benchmark, GenerateError> {
         self.validate()?;
+        self.try_small()?;
         let law =
             PowerLaw::of_degrees(self.mean_degree, self.max_degree as f64, self.degree_exponent)?;
         let random = &mut Random::seed_from_u64(self.seed);
@@ -106,6 +109,20 @@ impl Lfr {
             "must be at least {inner}, the edges that a node of the largest degree has in its community"
         );
         require(self.max_size >= inner, "max_size", problem)
+    }
+
+    /// Whether edges fit into communities shows only in wiring them, and does not depend on the
+    /// number of nodes. So a small graph goes first, and a large one fails at once.
+    fn try_small(&self) -> Checked {
+        let nodes = TRIAL_COMMUNITIES * self.max_size.max(self.max_degree);
+        if nodes > self.nodes / 4 {
+            return Ok(());
+        }
+        let overlapping_nodes = self.overlapping_nodes * nodes / self.nodes;
+        match (Self { nodes, overlapping_nodes, ..*self }).generate() {
+            Err(error) if error.setting == "min_size" => Err(error),
+            _ => Ok(()),
+        }
     }
 
     fn sizes(&self) -> Sizes {

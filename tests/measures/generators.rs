@@ -155,6 +155,7 @@ fn an_impossible_setting_is_named() {
         (lfr().min_size(48).max_size(48).generate().err(), "nodes"),
         (lfr().min_size(600).max_size(1000).generate().err(), "min_size"),
         (lfr().mean_degree(45.0).mixing(0.1).generate().err(), "min_size"),
+        (lfr().nodes(40_000_000).mean_degree(45.0).mixing(0.1).generate().err(), "min_size"),
         (lfr().overlapping_nodes(1001).generate().err(), "overlapping_nodes"),
         (GirvanNewman::default().mean_degree(100.0).generate().err(), "mean_degree"),
         (Caveman::default().cliques(300).generate().err(), "cliques"),

@@ -38,7 +38,7 @@ pub(super) struct Args {
     #[arg(long, global = true, value_name = "DIR")]
     out: Option<PathBuf>,
     /// How to write a graph and its truth [default: csv]; a stream's events are always jsonl
-    #[arg(long, global = true)]
+    #[arg(long, global = true, value_name = "csv|jsonl", hide_possible_values = true)]
     format: Option<Format>,
 }
 
