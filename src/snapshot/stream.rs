@@ -3,9 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 /// A place in a growing file.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FollowPosition {
-    pub(crate) path: String,
     /// The byte after the last record applied.
     pub(crate) offset: u64,
     pub(crate) line: u64,
@@ -21,8 +20,8 @@ pub(crate) struct KafkaPosition {
     pub(crate) offsets: Vec<(String, i32, i64)>,
     /// The number of the last manifest.
     pub(crate) sequence: u64,
-    /// The next offset in the journal.
-    pub(crate) journal: i64,
+    /// The offset after the last manifest, unless the daemon has no output topics.
+    pub(crate) journal: Option<i64>,
     /// In group mode: this partition, and how many there are.
     pub(crate) group: Option<(i32, i32)>,
 }

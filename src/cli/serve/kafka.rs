@@ -1,0 +1,71 @@
+//! The flags of `serve` that are about Kafka.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+
+use crate::cli::Usage;
+use crate::daemon::kafka::{Clients, Settings, Setup, SharedStore, State};
+use crate::snapshot::Store;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Kafka")]
+#[group(conflicts_with = "file")]
+pub(super) struct KafkaArgs {
+    /// The brokers to start from
+    #[arg(long, value_name = "HOST:PORT", value_delimiter = ',')]
+    brokers: Vec<String>,
+    /// A topic of events; may be repeated
+    #[arg(long = "topic", value_name = "TOPIC", value_delimiter = ',')]
+    topics: Vec<String>,
+    /// Names the consumer group and the output topics [default: labeltide]
+    #[arg(long)]
+    name: Option<String>,
+    /// Keep a graph for each `graph` key, and share them with the other instances of this name
+    #[arg(long)]
+    group: bool,
+    /// Go on although records that are needed are lost, and publish the whole membership again
+    #[arg(long)]
+    accept_gap: bool,
+}
+
+impl KafkaArgs {
+    /// Lays the flags over the settings, checks them and opens the state.
+    pub(super) fn resolve(&self, mut settings: Settings, state: Option<&Path>) -> Result<Setup> {
+        for (flags, setting) in
+            [(&self.brokers, &mut settings.brokers), (&self.topics, &mut settings.topics)]
+        {
+            if !flags.is_empty() {
+                setting.clone_from(flags);
+            }
+        }
+        settings.name = self.name.clone().unwrap_or(settings.name);
+        settings.group |= self.group;
+        settings.check_topics().map_err(Usage)?;
+        let clients = Clients::new(&settings).map_err(Usage)?;
+        let state = open(state, settings.group)?;
+        Ok(Setup { settings, clients, state, accept_gap: self.accept_gap })
+    }
+}
+
+fn open(state: Option<&Path>, group: bool) -> Result<State> {
+    let misuse = |problem: &str| Usage(problem.to_owned());
+    Ok(match state {
+        None if group => {
+            bail!(misuse("--group needs --state: a shared directory, or s3://BUCKET/PREFIX"))
+        }
+        None => {
+            tracing::warn!("without --state, every start reads all the input again");
+            State::None
+        }
+        Some(place) if group => {
+            let place = place.to_str().ok_or_else(|| misuse("--state is not valid Unicode"))?;
+            State::Shared(SharedStore::open(place).map_err(|error| Usage(format!("{error:#}")))?)
+        }
+        Some(place) if place.to_string_lossy().contains("://") => {
+            bail!(misuse("--state is a directory; only --group can keep it in an object store"))
+        }
+        Some(directory) => State::Local(Arc::new(Store::open(directory)?)),
+    })
+}

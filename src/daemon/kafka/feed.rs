@@ -1,0 +1,175 @@
+//! Merges a shard's partitions into batches.
+//!
+//! The next record is always the earliest of the partitions' first records: by event time, then
+//! by topic and partition. A partition that is known to have more is waited for, since the window
+//! would otherwise expire its events; one that has run dry sits out the rest of the batch. So a
+//! batch's order follows from its offset ranges alone, and recovery finds it again.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use rdkafka::Offset;
+use rdkafka::consumer::{BaseConsumer, Consumer};
+
+use super::client::{Closing, Log};
+use super::cluster::{ATTEMPT, Cluster, Offsets, Partition, from_list, to_list};
+use super::failure::Interrupted;
+use super::journal::Range;
+use super::lane::{Lane, Origin};
+use super::placement::Placement;
+use crate::daemon::Stop;
+use crate::daemon::decode::Decoder;
+use crate::daemon::record::Record;
+use crate::daemon::stop::GLANCE;
+use crate::event::Time;
+
+/// A batch of large records closes at this many bytes.
+const MAX_BYTES: usize = 32 << 20;
+
+/// Each partition's first record: its time, and the partition's index.
+type Heads = BinaryHeap<Reverse<(Option<Time>, usize)>>;
+
+pub(super) struct Feed<'a> {
+    /// In the order of their partitions. They hold the consumer too, and so are dropped first.
+    pub(super) lanes: Vec<Lane>,
+    consumer: Closing<Arc<BaseConsumer<Log>>>,
+    decoder: &'a Decoder,
+    pub(super) placement: Placement,
+}
+
+impl<'a> Feed<'a> {
+    pub(super) fn new(
+        cluster: &Cluster,
+        decoder: &'a Decoder,
+        placement: Placement,
+    ) -> Result<Self> {
+        let consumer = cluster.clients.consumer.create_with_context(cluster.log.clone())?;
+        Ok(Self {
+            lanes: Vec::new(),
+            consumer: Closing::new(Arc::new(consumer)),
+            decoder,
+            placement,
+        })
+    }
+
+    pub(super) fn find(&self, partition: &Partition) -> Result<usize, usize> {
+        self.lanes.binary_search_by(|lane| lane.partition.cmp(partition))
+    }
+
+    /// Starts reading those of the partitions that are not being read yet.
+    pub(super) fn open(&mut self, starts: &Offsets) -> Result<()> {
+        let mut refreshed = None;
+        for (partition, &start) in starts {
+            let Err(index) = self.find(partition) else { continue };
+            // Otherwise the client learns of a new partition only at its next routine refresh.
+            if refreshed.replace(&partition.topic) != Some(&partition.topic) {
+                let _ = self.consumer.fetch_metadata(Some(&partition.topic), ATTEMPT);
+            }
+            // Split off before the partition is assigned, so that no record takes the common queue.
+            let queue = self.consumer.split_partition_queue(&partition.topic, partition.number);
+            let queue = queue.with_context(|| format!("cannot read {partition}"))?;
+            self.consumer.incremental_assign(&to_list([(partition, Offset::Offset(start))])?)?;
+            self.lanes.insert(index, Lane::new(partition.clone(), queue, start));
+        }
+        Ok(())
+    }
+
+    /// Takes up to `count` records, and tells whether the batch closed for its size.
+    pub(super) fn take(
+        &mut self,
+        count: usize,
+        horizon: Option<Time>,
+    ) -> Result<(Vec<Record<Origin>>, bool)> {
+        let (mut records, mut bytes) = (Vec::new(), 0);
+        let mut full = false;
+        self.merge(horizon, |record| {
+            bytes += record.origin.size();
+            records.push(record);
+            full = records.len() >= count || bytes >= MAX_BYTES;
+            !full
+        })?;
+        if self.lanes.iter().any(Lane::is_drained) {
+            for (partition, position) in from_list(&self.consumer.position()?) {
+                if let Ok(index) = self.find(&partition) {
+                    self.lanes[index].pass_to(position);
+                }
+            }
+        }
+        Ok((records, full))
+    }
+
+    /// Reads an earlier batch again.
+    pub(super) fn retake(
+        &mut self,
+        ranges: &[Range],
+        horizon: Option<Time>,
+        stop: &Stop,
+    ) -> Result<Vec<Record<Origin>>> {
+        self.open(&ranges.iter().map(|range| (range.partition(), range.from)).collect())?;
+        for lane in &mut self.lanes {
+            let range = ranges.iter().find(|range| range.is_of(&lane.partition));
+            lane.limit = range.map_or(lane.cursor(), |range| range.to);
+            lane.end = lane.limit;
+        }
+        let mut records = Vec::new();
+        while self.lanes.iter().any(Lane::is_behind) {
+            Interrupted::check(stop)?;
+            self.merge(horizon, |record| {
+                records.push(record);
+                true
+            })?;
+        }
+        self.lanes.iter_mut().for_each(|lane| lane.pass_to(lane.limit));
+        Ok(records)
+    }
+
+    /// Hands over records in order while `accept` wants more, and while the order is certain.
+    fn merge(
+        &mut self,
+        horizon: Option<Time>,
+        mut accept: impl FnMut(Record<Origin>) -> bool,
+    ) -> Result<()> {
+        self.attend()?;
+        let mut heads = Heads::with_capacity(self.lanes.len());
+        for index in 0..self.lanes.len() {
+            if !self.enter(index, horizon, &mut heads)? {
+                return Ok(());
+            }
+        }
+        while let Some(Reverse((_, index))) = heads.pop() {
+            let wanted = self.lanes[index].take().is_some_and(&mut accept);
+            if !wanted || !self.enter(index, horizon, &mut heads)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Enters a partition's first record among the heads. `false` means that it is overdue.
+    fn enter(&mut self, index: usize, horizon: Option<Time>, heads: &mut Heads) -> Result<bool> {
+        let lane = &mut self.lanes[index];
+        let wait = if lane.is_behind() { GLANCE } else { Duration::ZERO };
+        let decode = |payload: Option<&[u8]>| self.placement.check(self.decoder.value(payload));
+        let Some(content) = lane.peek(wait, decode)? else { return Ok(!lane.is_behind()) };
+        // A time that will be rejected must not keep its partition waiting.
+        let time = content.time().filter(|time| horizon.is_none_or(|horizon| *time <= horizon));
+        heads.push(Reverse((time, index)));
+        Ok(true)
+    }
+
+    /// Serves the common queue, which has the errors that belong to no partition.
+    fn attend(&self) -> Result<()> {
+        while let Some(polled) = self.consumer.poll(Duration::ZERO) {
+            if polled.is_ok() {
+                bail!("the Kafka client delivered a record outside its partition's queue");
+            }
+        }
+        match self.consumer.client().fatal_error() {
+            Some((_, reason)) => bail!("the Kafka consumer has failed: {reason}"),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The `[kafka]` table.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use crate::daemon::settings::Period;
+
+#[derive(Clone, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    pub(crate) brokers: Vec<String>,
+    pub(crate) topics: Vec<String>,
+    /// The consumer group, and the first part of the default names of the output topics.
+    pub(crate) name: String,
+    pub(crate) group: bool,
+    /// In group mode, whether a graph must be on the partition that its name hashes to.
+    pub(super) check_partitions: bool,
+    pub(super) start: Start,
+    pub(super) connect_timeout: Period,
+    changes_topic: Option<String>,
+    membership_topic: Option<String>,
+    dead_letter_topic: Option<String>,
+    journal_topic: Option<String>,
+    /// librdkafka properties for every client, and for each kind.
+    pub(super) properties: Properties,
+    pub(super) consumer: Properties,
+    pub(super) producer: Properties,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            brokers: Vec::new(),
+            topics: Vec::new(),
+            name: "labeltide".to_owned(),
+            group: false,
+            check_partitions: true,
+            start: Start::Earliest,
+            connect_timeout: Period(Some(Duration::from_secs(30))),
+            changes_topic: None,
+            membership_topic: None,
+            dead_letter_topic: None,
+            journal_topic: None,
+            properties: Properties::default(),
+            consumer: Properties::default(),
+            producer: Properties::default(),
+        }
+    }
+}
+
+/// Where to begin in a topic that has never been read.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Start {
+    Earliest,
+    Latest,
+}
+
+/// The topics that the daemon writes.
+#[derive(Clone)]
+pub(super) struct Outputs {
+    pub(super) changes: Option<String>,
+    pub(super) membership: Option<String>,
+    pub(super) dead_letters: Option<String>,
+    pub(super) journal: String,
+}
+
+impl Outputs {
+    pub(super) fn names(&self) -> impl Iterator<Item = &String> {
+        [&self.changes, &self.membership, &self.dead_letters]
+            .into_iter()
+            .flatten()
+            .chain([&self.journal])
+    }
+}
+
+impl Settings {
+    /// `None` when every output is turned off, which leaves nothing for a journal to vouch for.
+    pub(super) fn outputs(&self) -> Option<Outputs> {
+        let topic = |chosen: &Option<String>, suffix: &str| {
+            let name = chosen.clone().unwrap_or_else(|| format!("{}.{suffix}", self.name));
+            (!name.is_empty()).then_some(name)
+        };
+        let outputs = Outputs {
+            changes: topic(&self.changes_topic, "changes"),
+            membership: topic(&self.membership_topic, "membership"),
+            dead_letters: topic(&self.dead_letter_topic, "dead-letters"),
+            journal: topic(&self.journal_topic, "journal").unwrap_or_default(),
+        };
+        (outputs.names().count() > 1).then_some(outputs)
+    }
+
+    /// Says what is wrong with the topics of a daemon.
+    pub(crate) fn check_topics(&self) -> Result<(), String> {
+        if self.topics.is_empty() {
+            return Err("name the topic of the events with --topic or kafka.topics".to_owned());
+        }
+        check_name(&self.name).map_err(|problem| format!("kafka.name: {problem}"))?;
+        let outputs = self.outputs();
+        if outputs.as_ref().is_some_and(|outputs| outputs.journal.is_empty()) {
+            return Err("kafka.journal_topic cannot be off while another output is on".to_owned());
+        }
+        let all: Vec<_> =
+            self.topics.iter().chain(outputs.iter().flat_map(Outputs::names)).collect();
+        for (index, topic) in all.iter().enumerate() {
+            check_name(topic)?;
+            if all[..index].contains(topic) {
+                return Err(format!("the topic {topic} is named twice; each has one use"));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn check_name(name: &str) -> Result<(), String> {
+    let legal = |byte: u8| byte.is_ascii_alphanumeric() || b"._-".contains(&byte);
+    if (1..=249).contains(&name.len()) && name.bytes().all(legal) {
+        return Ok(());
+    }
+    Err(format!("{name:?} is no name for a topic: use up to 249 letters, digits, `.`, `_` and `-`"))
+}
+
+/// It is not `Debug`, since it may hold secrets.
+#[derive(Clone, Default, Deserialize)]
+pub(super) struct Properties(BTreeMap<String, Property>);
+
+#[derive(Clone, Deserialize)]
+#[serde(untagged, expecting = "a property is text, a number, true or false")]
+enum Property {
+    Text(String),
+    Whole(i64),
+    Number(f64),
+    Switch(bool),
+    /// What TOML makes of a dotted key without quotes.
+    Nested(Properties),
+}
+
+impl Properties {
+    pub(super) fn pairs(&self) -> Vec<(String, String)> {
+        let mut pairs = Vec::new();
+        for (key, property) in &self.0 {
+            let text = match property {
+                Property::Text(text) => text.clone(),
+                Property::Whole(number) => number.to_string(),
+                Property::Number(number) => number.to_string(),
+                Property::Switch(switch) => switch.to_string(),
+                Property::Nested(inner) => {
+                    let under = |(rest, text)| (format!("{key}.{rest}"), text);
+                    pairs.extend(inner.pairs().into_iter().map(under));
+                    continue;
+                }
+            };
+            pairs.push((key.clone(), text));
+        }
+        pairs
+    }
+}

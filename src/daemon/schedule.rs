@@ -1,0 +1,72 @@
+//! When ticks, corrections and snapshots are due.
+
+use std::time::{Duration, Instant, SystemTime};
+
+use super::Settings;
+use super::pipeline::Flow;
+use super::shard::Cue;
+
+pub(super) struct Schedule {
+    tick: Timer,
+    correction: Timer,
+    snapshot: Timer,
+    uncorrected: bool,
+    unsaved: bool,
+}
+
+impl Schedule {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
+            tick: Timer::new(settings.tick_every.0),
+            correction: Timer::new(settings.correct_every.0),
+            snapshot: Timer::new(settings.snapshot_every.0),
+            // What was restored or recovered may be neither.
+            uncorrected: true,
+            unsaved: true,
+        }
+    }
+
+    /// The cue of the next batch, or `None` when there is nothing to do.
+    pub(super) fn cue(&mut self, now: Duration, moved: bool, flow: Flow) -> Option<Cue> {
+        // A tick during a backlog would expire events that have yet to be read.
+        let tick = flow == Flow::CaughtUp && self.tick.rings();
+        self.uncorrected |= moved || tick;
+        let correct = self.uncorrected && (flow == Flow::Ended || self.correction.rings());
+        self.uncorrected &= !correct;
+        let due = moved || tick || correct;
+        self.unsaved |= due;
+        due.then_some(Cue { now: now.as_millis() as u64, tick, correct })
+    }
+
+    pub(super) fn takes_snapshot(&mut self) -> bool {
+        let due = self.unsaved && self.snapshot.rings();
+        self.unsaved &= !due;
+        due
+    }
+}
+
+/// The wall clock since the Unix epoch, in the whole milliseconds that a [`Cue`] keeps.
+pub(super) fn now() -> Duration {
+    let elapsed = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    Duration::from_millis(elapsed.as_millis() as u64)
+}
+
+pub(super) struct Timer {
+    period: Option<Duration>,
+    since: Instant,
+}
+
+impl Timer {
+    pub(super) fn new(period: Option<Duration>) -> Self {
+        Self { period, since: Instant::now() }
+    }
+
+    /// Tells whether the period is over, and if so starts the next.
+    pub(super) fn rings(&mut self) -> bool {
+        let over = self.period.is_some_and(|period| self.since.elapsed() >= period);
+        if over {
+            self.since = Instant::now();
+        }
+        over
+    }
+}

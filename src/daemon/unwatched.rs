@@ -1,0 +1,33 @@
+//! Stands in for the server's `Status` in a build without it. No value of it can exist.
+
+use std::time::Duration;
+
+use crate::{Changes, View};
+
+#[derive(Clone)]
+pub(crate) enum Status {}
+
+macro_rules! unreachable_methods {
+    ($($name:ident($($argument:ty),*);)*) => {
+        impl Status {$(
+            pub(super) fn $name(&self, $(_: $argument),*) {
+                match *self {}
+            }
+        )*}
+    };
+}
+
+unreachable_methods! {
+    set_ready();
+    set_waiting(&str);
+    register(&str, View);
+    publish(&str, View, [Changes; 1]);
+    unregister(&str);
+    record_batch(usize, Duration);
+    record_rejects(usize);
+    record_skipped(usize);
+    record_snapshot(i32);
+    record_snapshot_failure();
+    forget_shard(i32);
+    set_lag(i32, u64);
+}
