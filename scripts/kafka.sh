@@ -17,6 +17,7 @@ Needs Java 17 or later, and Maven for the download. Settings, from the environme
   KAFKA_DIR              data, log and process id (target/kafka)
   KAFKA_JARS             the download (~/.cache/labeltide/kafka-VERSION)
   KAFKA_PROPERTIES       a file of further broker properties, which override ours
+  KAFKA_FORMAT_OPTIONS   further options for formatting a new broker, such as --add-scram
   KAFKA_JAVA_OPTIONS     replaces our options, which favour a quick start and a small heap
 END
     exit 2
@@ -28,6 +29,7 @@ controller_port=${KAFKA_CONTROLLER_PORT:-$((port + 1))}
 dir=${KAFKA_DIR:-$(cd "$(dirname "$0")/.." && pwd)/target/kafka}
 jars=${KAFKA_JARS:-${XDG_CACHE_HOME:-$HOME/.cache}/labeltide/kafka-$version}
 read -ra java_options <<<"${KAFKA_JAVA_OPTIONS:--Xmx512m -XX:+UseSerialGC -XX:TieredStopAtLevel=1}"
+read -ra format_options <<<"${KAFKA_FORMAT_OPTIONS:-}"
 
 fail() {
     echo "kafka.sh: $*" >&2
@@ -95,7 +97,7 @@ start() {
     if [[ ! -f $dir/data/meta.properties ]]; then
         local cluster
         cluster=A$(od -An -N11 -tx1 /dev/urandom | tr -d ' \n' | cut -c1-20)A
-        "${java[@]}" kafka.tools.StorageTool format --cluster-id "$cluster" \
+        "${java[@]}" kafka.tools.StorageTool format --cluster-id "$cluster" ${format_options[@]+"${format_options[@]}"} \
             --config "$dir/server.properties" >"$dir/log" 2>&1 || fail "formatting failed; see $dir/log"
     fi
     : >"$dir/log"

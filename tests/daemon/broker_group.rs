@@ -1,0 +1,187 @@
+//! Group mode: many graphs on several instances.
+
+use std::collections::BTreeSet;
+use std::net::TcpStream;
+use std::path::Path;
+use std::process::Command;
+
+use labeltide::Config;
+use serde_json::{Value, json};
+
+use crate::harness::audit::audit;
+use crate::harness::client::send;
+use crate::harness::free_ports;
+use crate::harness::process::{Process, labeltide};
+use crate::harness::scene::Scene;
+use crate::harness::stream::{Edges, edges, replay_events, tenants};
+
+const GRAPHS: usize = 50;
+const SHARDS: i32 = 6;
+const WINDOW: &str = "--window 20000";
+const QUICK: &str = "--group --set daemon.snapshot_every=2s --set daemon.correct_every=3s \
+    --set kafka.consumer.session.timeout.ms=6000";
+
+fn held(instance: &Process) -> BTreeSet<String> {
+    let listing = instance.get_json("/v1/graphs?limit=1000");
+    let graphs = listing["graphs"].as_array().unwrap();
+    graphs.iter().map(|graph| graph["graph"].as_str().unwrap().to_owned()).collect()
+}
+
+/// Waits until every instance holds graphs, and every graph is held once.
+fn settle(instances: &[&Process]) {
+    instances[0].wait_until("the group to settle", || {
+        let shares: Vec<_> = instances.iter().map(|instance| held(instance)).collect();
+        shares.iter().all(|share| !share.is_empty())
+            && shares.iter().map(BTreeSet::len).sum::<usize>() == GRAPHS
+            && shares.iter().flatten().collect::<BTreeSet<_>>().len() == GRAPHS
+    });
+}
+
+/// A graph as it is in the newest snapshot of whichever shard holds it.
+fn saved_edges(state: &Path, graph: &str) -> Edges {
+    let inspect = |shard| {
+        labeltide(state, &format!("inspect shard-{shard} --graph {graph} --edges"))
+            .output()
+            .unwrap()
+    };
+    let found = (0..SHARDS).map(inspect).find(|output| output.status.success()).unwrap();
+    let edge = |line: &str| {
+        let [source, target, weight] = line.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let [source, target] = [source, target].map(labeltide::Name::from);
+        (
+            ((&source).min(&target).to_string(), (&source).max(&target).to_string()),
+            weight.parse().unwrap(),
+        )
+    };
+    String::from_utf8(found.stdout).unwrap().lines().skip(1).map(edge).collect()
+}
+
+#[test]
+#[ignore = "needs Java"]
+fn one_instance_is_killed_one_joins_and_one_is_paused() {
+    let scene = Scene::real("tenants", SHARDS);
+    let start = || scene.serve(&format!("{QUICK} {WINDOW} --state state"));
+    let mut stream = tenants(GRAPHS, 13);
+    let mut sent: Vec<Value> = Vec::new();
+    let mut send = |count| {
+        let first = sent.len();
+        sent.extend(stream.by_ref().take(count));
+        scene.send(&sent[first..]);
+    };
+    send(10_000);
+    let (mut killed, mut paused, mut steady) = (start(), start(), start());
+    settle(&[&killed, &paused, &steady]);
+    let elsewhere = held(&paused).pop_first().unwrap();
+    let (status, body) = steady.get(&format!("/v1/stats?graph={elsewhere}"));
+    assert!(status >= 400 && body.contains("does not hold"), "{status} {body}");
+
+    send(5_000);
+    killed.kill();
+    send(5_000);
+    settle(&[&paused, &steady]);
+
+    let mut joined = start();
+    send(5_000);
+    settle(&[&paused, &steady, &joined]);
+
+    send(5_000);
+    paused.signal("STOP");
+    send(5_000);
+    settle(&[&steady, &joined]);
+    send(5_000);
+    paused.signal("CONT");
+    send(5_000);
+    paused.wait_for_log("giving up shards");
+    settle(&[&paused, &steady, &joined]);
+    send(5_000);
+    scene.catch_up(&steady);
+    println!("the paused instance was fenced {} times", paused.log().matches("fenced").count());
+    for instance in [&mut paused, &mut steady, &mut joined] {
+        instance.stop();
+    }
+
+    let mut config = Config::default();
+    config.window = Some(20_000.into());
+    let audited = audit(&scene, &config);
+    assert_eq!(audited.len(), GRAPHS);
+    for graph in audited.keys() {
+        let replayed = replay_events(sent.iter().filter(|event| event["graph"] == **graph), WINDOW);
+        assert!(
+            saved_edges(&scene.folder.path().join("state"), graph) == edges(&replayed),
+            "{graph}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Java and moto"]
+fn shards_move_through_an_s3_store() {
+    let [port] = free_ports();
+    let moto = Process::start(Command::new("moto_server").args([
+        "-H",
+        "127.0.0.1",
+        "-p",
+        &port.to_string(),
+    ]));
+    moto.wait_until("moto to listen", || TcpStream::connect(("127.0.0.1", port)).is_ok());
+    let endpoint = format!("http://127.0.0.1:{port}");
+    let bucket = format!("{endpoint}/snapshots");
+    Process::start(Command::new("curl").args(["--fail", "--noproxy", "*", "-X", "PUT", &bucket]))
+        .exits(0);
+
+    let scene = Scene::real("cloud", SHARDS);
+    let start = || {
+        let mut command = scene.command(&format!("serve {QUICK} --state s3://snapshots/cloud"));
+        command.env("AWS_ENDPOINT_URL", &endpoint).env("AWS_ALLOW_HTTP", "true");
+        Process::start(
+            command.env("AWS_ACCESS_KEY_ID", "test").env("AWS_SECRET_ACCESS_KEY", "test"),
+        )
+    };
+    let sent: Vec<_> = tenants(GRAPHS, 14).take(9_000).collect();
+    scene.send(&sent[..3_000]);
+    let mut first = start();
+    scene.catch_up(&first);
+    let mut second = start();
+    settle(&[&first, &second]);
+    assert!(!second.log().contains(" 0 batches from a snapshot"));
+    scene.send(&sent[3_000..6_000]);
+    first.kill();
+    scene.send(&sent[6_000..]);
+    settle(&[&second]);
+    scene.catch_up(&second);
+    assert!(!second.stop().contains("cannot write"));
+    assert_eq!(audit(&scene, &Config::default()).len(), GRAPHS);
+}
+
+#[test]
+#[ignore = "needs Java"]
+fn a_change_in_the_partition_count_is_refused() {
+    let scene = Scene::real("regrown", 2);
+    let mut daemon = scene.serve("--group --state state");
+    let sent: Vec<_> = tenants(GRAPHS, 15).take(1_000).collect();
+    scene.send(&sent[..500]);
+    scene.catch_up(&daemon);
+    scene.client.grow_topic(&scene.name, 3);
+    send(&scene.client.producer(&[]), &scene.name, &sent[500..]);
+    let message = "has 3 partitions and this group is laid out for 2";
+    daemon.fails_with(1, message);
+    scene.serve("--group --state state").fails_with(1, message);
+    assert!(scene.client.read(&scene.topic("dead-letters")).is_empty());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "needs Java"]
+fn a_thousand_graphs_share_a_few_threads() {
+    let scene = Scene::real("thousand", 2);
+    let edge = |index| json!({"graph": format!("g{index}"), "source": "a", "target": "b"});
+    scene.send(&(0..1_000).map(edge).collect::<Vec<_>>());
+    let daemon = scene.serve("--group --state state --threads 2 --set daemon.correct_every=100ms");
+    scene.catch_up(&daemon);
+    assert_eq!(daemon.get_json("/v1/status")["graphs"], 1_000);
+    let threads = std::fs::read_dir(format!("/proc/{}/task", daemon.id())).unwrap().count();
+    println!("{threads} threads");
+    assert!(threads < 60, "{threads} threads");
+}

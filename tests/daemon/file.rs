@@ -1,0 +1,175 @@
+//! `serve --file`.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+
+use tempfile::tempdir;
+
+use crate::harness::process::{Process, labeltide};
+use crate::harness::stream::{
+    as_lines, contacts, edges, fold, json_lines, members, replay_events, saved,
+};
+
+fn serve(folder: &Path, flags: &str) -> Process {
+    Process::start(&mut labeltide(folder, &format!("serve {flags}")))
+}
+
+fn append(path: &Path, text: &str) {
+    File::options()
+        .create(true)
+        .append(true)
+        .open(path)
+        .unwrap()
+        .write_all(text.as_bytes())
+        .unwrap();
+}
+
+fn nodes(daemon: &Process) -> Vec<String> {
+    fold(&json_lines(&daemon.output())).into_keys().collect()
+}
+
+#[track_caller]
+fn wait_for_nodes(daemon: &Process, expected: &[&str]) {
+    daemon.wait_until(&format!("the nodes {expected:?}"), || nodes(daemon) == expected);
+}
+
+/// Runs a whole input through a pipe, and returns the nodes at its end with the log.
+fn pipe(flags: &str, input: &[u8]) -> (Vec<String>, String) {
+    let folder = tempdir().unwrap();
+    let mut daemon = serve(folder.path(), &format!("--file - {flags}"));
+    daemon.input().write_all(input).unwrap();
+    let log = daemon.exits(0);
+    (nodes(&daemon), log)
+}
+
+#[test]
+fn a_pipe_is_answered_while_it_is_open() {
+    let folder = tempdir().unwrap();
+    let mut daemon = serve(folder.path(), "--file -");
+    let mut input = daemon.input();
+    input.write_all(b"a b\n").unwrap();
+    wait_for_nodes(&daemon, &["a", "b"]);
+    daemon.stop();
+}
+
+#[test]
+fn a_line_counts_only_once_it_is_whole() {
+    let folder = tempdir().unwrap();
+    let log = folder.path().join("log");
+    append(&log, "a b\nc d");
+    let daemon = serve(folder.path(), "--file log");
+    wait_for_nodes(&daemon, &["a", "b"]);
+    append(&log, "one\n");
+    wait_for_nodes(&daemon, &["a", "b", "c", "done"]);
+}
+
+#[test]
+fn a_rotated_or_truncated_file_is_read_from_its_new_beginning() {
+    let folder = tempdir().unwrap();
+    let log = folder.path().join("log");
+    append(&log, "a b\n");
+    let daemon = serve(folder.path(), "--file log");
+    wait_for_nodes(&daemon, &["a", "b"]);
+    append(&log, "b c\n");
+    fs::rename(&log, folder.path().join("log.1")).unwrap();
+    append(&log, "c d\n");
+    wait_for_nodes(&daemon, &["a", "b", "c", "d"]);
+    fs::write(&log, "e f\nf g\n").unwrap();
+    wait_for_nodes(&daemon, &["a", "b", "c", "d", "e", "f", "g"]);
+}
+
+#[test]
+fn a_restart_after_a_kill_applies_every_line_once() {
+    let folder = tempdir().unwrap();
+    let (log, state) = (folder.path().join("log"), folder.path().join("state"));
+    let events: Vec<_> = contacts(500, 1).take(6_000).collect();
+    for part in events.chunks(2_000) {
+        append(&log, &as_lines(part));
+        let flags =
+            "--file log --state state --window 3000 --batch 100 --set daemon.snapshot_every=1ms -v";
+        let mut daemon = serve(folder.path(), flags);
+        daemon.wait_for_log("wrote a snapshot");
+        daemon.kill();
+    }
+    serve(folder.path(), "--file log --state state --window 3000 --until-end").exits(0);
+    assert_eq!(saved(&state).stats().events, 6_000);
+    assert!(edges(&saved(&state)) == edges(&replay_events(&events, "--window 3000")));
+}
+
+#[test]
+fn the_changes_of_two_runs_fold_to_the_membership() {
+    let folder = tempdir().unwrap();
+    let events: Vec<_> = contacts(500, 2).take(4_000).collect();
+    let mut changes = Vec::new();
+    // The second file takes the place of the first, as tomorrow's log would.
+    for part in events.chunks(2_000) {
+        fs::write(folder.path().join("log"), as_lines(part)).unwrap();
+        let mut daemon = serve(folder.path(), "--file log --state state --batch 300 --until-end");
+        daemon.exits(0);
+        changes.extend(json_lines(&daemon.output()));
+    }
+    let detector = saved(&folder.path().join("state"));
+    assert_eq!(detector.stats().events, 4_000);
+    assert!(fold(&changes) == members(&detector));
+}
+
+#[test]
+fn a_header_names_the_columns_also_after_a_restart() {
+    let folder = tempdir().unwrap();
+    for part in ["\u{feff}time,target,source\r\n1,a,b\r\n", "2,\"c, d\",b\r\n"] {
+        append(&folder.path().join("log"), part);
+        serve(folder.path(), "--file log --state state --until-end").exits(0);
+    }
+    let nodes: Vec<_> = members(&saved(&folder.path().join("state"))).into_keys().collect();
+    assert_eq!(nodes, ["a", "b", "c, d"]);
+}
+
+#[test]
+fn a_bad_line_is_named_and_passed_over() {
+    let endless = "x".repeat(9 << 20);
+    let (nodes, log) = pipe("", format!("a b\n{{\"source\":\n{endless}\nb c").as_bytes());
+    assert_eq!(nodes, ["a", "b", "c"]);
+    assert!(log.contains("rejected line 2") && log.contains("rejected line 3"), "{log}");
+}
+
+#[test]
+fn a_wild_timestamp_cannot_empty_the_window() {
+    let edge = |source, time: u64| {
+        format!("{{\"source\":\"{source}\",\"target\":\"hub\",\"time\":{time}}}\n")
+    };
+    let future = [edge("a", 1), edge("wild", 99_999_999_999), edge("b", 2)].concat();
+    let (nodes, log) = pipe("--window 10", future.as_bytes());
+    assert_eq!(nodes, ["a", "b", "hub"]);
+    assert!(log.contains("daemon.max_future"));
+
+    let leap = [edge("a", 1), edge("wild", 1_000), edge("b", 2)].concat();
+    assert_eq!(pipe("--window 10 --set daemon.max_leap=100", leap.as_bytes()).0, ["a", "b", "hub"]);
+}
+
+#[test]
+fn the_wall_clock_expires_a_quiet_graph() {
+    let folder = tempdir().unwrap();
+    append(&folder.path().join("log"), "{\"source\":\"a\",\"target\":\"b\"}\n");
+    let daemon = serve(folder.path(), "--file log --window 1s --set daemon.tick_every=20ms");
+    daemon.wait_until("an expiry", || daemon.output().matches("removed").count() == 2);
+    assert!(nodes(&daemon).is_empty());
+}
+
+#[test]
+fn a_compressed_file_is_refused_with_advice() {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("log.gz"), b"\x1f\x8b\x08\x00\n").unwrap();
+    serve(folder.path(), "--file log.gz").fails_with(1, "labeltide events");
+}
+
+#[cfg(feature = "server")]
+#[test]
+fn queries_see_what_was_printed() {
+    let folder = tempdir().unwrap();
+    append(&folder.path().join("log"), "a b\nb c\n");
+    let daemon = serve(folder.path(), "--file log");
+    daemon.wait_until("the graph", || daemon.get_json("/v1/stats")["edges"] == 2);
+    assert_eq!(daemon.get("/readyz").0, 200);
+    assert_eq!(daemon.get("/v1/nodes/c").0, 200);
+}

@@ -1,0 +1,143 @@
+//! Checks a daemon's committed output against its input, with none of the daemon's code.
+//!
+//! The journal must cover each input record once. Its batches are given to fresh detectors, whose
+//! changes must be those of the change topic, one for one.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use labeltide::{Change, Changes, Config, Detector, Event};
+use rdkafka::Message;
+use serde_json::{Value, json};
+
+use super::client::json_of;
+use super::scene::Scene;
+use super::stream::{Members, fold, members};
+
+/// The offsets and events of each partition that no manifest has covered yet.
+type Unread = BTreeMap<i64, VecDeque<(i64, Value)>>;
+
+/// Returns the detector of each graph; that of single mode is under the empty name.
+pub fn audit(scene: &Scene, config: &Config) -> BTreeMap<String, Detector> {
+    let mut unread = Unread::new();
+    for message in scene.client.read(&scene.name) {
+        let partition = unread.entry(message.partition().into()).or_default();
+        partition.push_back((message.offset(), json_of(&message)));
+    }
+    let mut shards = BTreeMap::<i32, Rerun>::new();
+    for message in scene.client.read(&scene.topic("journal")) {
+        shards.entry(message.partition()).or_default().run(&json_of(&message), &mut unread, config);
+    }
+    assert!(unread.values().all(VecDeque::is_empty), "the journal leaves records out");
+
+    let mut published = by_graph(scene.client.read_json(&scene.topic("changes")));
+    let mut compacted = membership_topic(scene);
+    let mut detectors = BTreeMap::new();
+    for (graph, (detector, expected)) in shards.into_values().flat_map(|shard| shard.graphs) {
+        let changes = published.remove(&graph).unwrap_or_default();
+        let found: Vec<_> = changes.iter().map(gist_of_record).collect();
+        let differing = found.iter().zip(&expected).find(|(found, expected)| found != expected);
+        assert_eq!((differing, found.len()), (None, expected.len()), "graph {graph:?}");
+        assert!(fold(&changes) == members(&detector), "the changes of {graph:?} fold wrongly");
+        assert!(
+            compacted.remove(&graph).unwrap_or_default() == members(&detector),
+            "membership of {graph:?}"
+        );
+        assert!(detectors.insert(graph, detector).is_none(), "a graph is in two shards");
+    }
+    assert!(published.is_empty() && compacted.is_empty(), "there is output of unknown graphs");
+    detectors
+}
+
+#[derive(Default)]
+struct Rerun {
+    sequence: u64,
+    graphs: BTreeMap<String, (Detector, Vec<Value>)>,
+}
+
+impl Rerun {
+    fn run(&mut self, manifest: &Value, unread: &mut Unread, config: &Config) {
+        self.sequence += 1;
+        assert_eq!(manifest["sequence"], self.sequence, "a batch is missing or came twice");
+        let records = take_batch(manifest, unread);
+        assert_eq!(manifest["records"], records.len());
+        for (graph, events) in by_graph(records) {
+            let fresh = || (Detector::new(config.clone()).unwrap(), Vec::new());
+            let (detector, gists) = self.graphs.entry(graph).or_insert_with(fresh);
+            let events: Vec<_> = events.iter().map(event).collect();
+            gists.extend(gists_of(detector.apply_batch(&events).unwrap()));
+        }
+        if manifest["correct"] == true {
+            for (detector, gists) in self.graphs.values_mut() {
+                gists.extend(gists_of(detector.correct()));
+            }
+        }
+    }
+}
+
+/// The records of a manifest's ranges, merged by time.
+fn take_batch(manifest: &Value, unread: &mut Unread) -> Vec<Value> {
+    let mut runs = Vec::new();
+    for range in manifest["ranges"].as_array().unwrap() {
+        let [partition, from, to] =
+            ["partition", "from", "to"].map(|key| range[key].as_i64().unwrap());
+        let records = unread.entry(partition).or_default();
+        assert!(records.front().is_none_or(|(offset, _)| *offset >= from), "{range} skips records");
+        let count = records.partition_point(|(offset, _)| *offset < to);
+        runs.push(records.drain(..count).map(|(_, event)| event).collect::<VecDeque<_>>());
+    }
+    let earliest = || {
+        let waiting = runs.iter_mut().filter(|run| !run.is_empty());
+        waiting.min_by_key(|run| run[0]["time"].as_i64())?.pop_front()
+    };
+    std::iter::from_fn(earliest).collect()
+}
+
+fn event(record: &Value) -> Event {
+    let [source, target] = ["source", "target"].map(|end| record[end].as_str().unwrap());
+    let event = match record["op"].as_str().unwrap() {
+        "add_edge" => Event::add_edge(source, target),
+        _ => Event::remove_edge(source, target),
+    };
+    event.at(record["time"].as_i64().unwrap())
+}
+
+fn gists_of(changes: &Changes) -> impl Iterator<Item = Value> {
+    changes.records.iter().map(|change| match change {
+        Change::Assigned { node, community, .. } => json!([changes.batch, node, community.0]),
+        Change::Removed { node, .. } => json!([changes.batch, node, null]),
+        _ => json!([changes.batch]),
+    })
+}
+
+fn gist_of_record(record: &Value) -> Value {
+    match record.get("node") {
+        Some(node) => json!([record["batch"], node, record["community"]]),
+        None => json!([record["batch"]]),
+    }
+}
+
+fn by_graph(records: Vec<Value>) -> BTreeMap<String, Vec<Value>> {
+    let mut graphs = BTreeMap::<_, Vec<_>>::new();
+    for record in records {
+        graphs
+            .entry(record["graph"].as_str().unwrap_or_default().to_owned())
+            .or_default()
+            .push(record);
+    }
+    graphs
+}
+
+/// What compaction would leave of the membership topic, by graph.
+pub fn membership_topic(scene: &Scene) -> BTreeMap<String, Members> {
+    let mut graphs = BTreeMap::<String, Members>::new();
+    for message in scene.client.read(&scene.topic("membership")) {
+        let key = str::from_utf8(message.key().unwrap()).unwrap();
+        let (graph, node) = serde_json::from_str(key).unwrap_or((String::new(), key.to_owned()));
+        let members = graphs.entry(graph).or_default();
+        match json_of(&message)["community"].as_u64() {
+            Some(community) => members.insert(node, community),
+            None => members.remove(&node),
+        };
+    }
+    graphs
+}
