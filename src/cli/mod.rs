@@ -20,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::snapshot::SnapshotError;
 use crate::{ConfigError, output};
 use settings::{Layers, keys_of};
 
@@ -87,8 +88,13 @@ pub fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     messages::print_error(&error);
-    let misuse = error.chain().any(|cause| cause.is::<Usage>() || cause.is::<ConfigError>());
-    ExitCode::from(if misuse { 2 } else { 1 })
+    ExitCode::from(if error.chain().any(is_misuse) { 2 } else { 1 })
+}
+
+fn is_misuse(cause: &(dyn std::error::Error + 'static)) -> bool {
+    cause.is::<Usage>()
+        || cause.is::<ConfigError>()
+        || matches!(cause.downcast_ref(), Some(SnapshotError::Incompatible(_)))
 }
 
 fn run(Arguments { command, global }: Arguments) -> anyhow::Result<()> {

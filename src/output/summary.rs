@@ -54,3 +54,24 @@ fn some_members(membership: &Membership, community: CommunityId) -> String {
     }
     line
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_come_first_and_names_are_tamed_and_cut() {
+        let long = "x".repeat(99);
+        let rows = [("\u{1b}[2J", 7), ("ada", 7), (long.as_str(), 3)];
+        let membership: Membership =
+            rows.into_iter().map(|(node, id)| (node, CommunityId(id))).collect();
+        let mut table = Vec::new();
+        write_largest(&mut table, &membership).unwrap();
+        let table = String::from_utf8(table).unwrap();
+        let rows: Vec<&str> = table.lines().skip(1).map(str::trim).collect();
+        assert_eq!(
+            rows,
+            ["7         2  \\u{1b}[2J, ada", &format!("3         1  {}…", &long[..NAMES_WIDTH])]
+        );
+    }
+}

@@ -12,6 +12,7 @@ use hashbrown::HashSet;
 use super::cursor::Cursor;
 use super::digest::HEAD;
 use super::source::Source;
+use crate::algorithm::ConfigError;
 use crate::event::{Event, Time};
 use crate::snapshot::{LogPosition, Prefix};
 
@@ -30,25 +31,23 @@ pub(super) fn skip_applied(
     given: Option<u64>,
 ) -> Result<(Cursor, Prefix)> {
     source.keep()?;
-    if let Some(records) = given {
-        let (cursor, prefix) = read_prefix(source, 0, records)?;
-        if prefix.records < records {
-            bail!(
-                "--resume-at {records} is past the end of the log, which has {} records",
-                prefix.records
-            );
-        }
-        return Ok((cursor, prefix));
-    }
-    if let Some(latest) = position.applied.logs.last() {
+    // A command that is run again still carries its `given`, and the state has moved on since.
+    let all_new = given == Some(0) && position.finished;
+    if let Some(latest) = position.applied.logs.last().filter(|_| !all_new) {
         // Records appended to an unsorted file may sort in among the old ones.
         let appended_to = (!source.info.sorted).then_some(latest.records);
         for in_file_order in appended_to.into_iter().chain([latest.in_file_order]) {
             let (cursor, prefix) = read_prefix(source, in_file_order, latest.records)?;
-            if prefix.matches(latest) {
+            if prefix.matches(latest) && given <= Some(prefix.records) {
                 return Ok((cursor, prefix));
             }
         }
+    }
+    if let Some(records) = given {
+        let (cursor, prefix) = read_prefix(source, 0, records)?;
+        let past = format_args!("is past the end of the log, which has {} records", prefix.records);
+        ConfigError::unless(prefix.records == records, "resume_at", past)?;
+        return Ok((cursor, prefix));
     }
     let mut evidence = Evidence::new(position, clock);
     source.all()?.visit(u64::MAX, |event| evidence.add(event))?;

@@ -10,6 +10,7 @@ use super::start::Start;
 use super::state::State;
 use super::steps::Schedule;
 use super::{Every, Outcome, Plan, Source, notices};
+use crate::algorithm::ConfigError;
 use crate::engine::{Detector, Stats};
 use crate::event::{Event, Time};
 use crate::membership::Membership;
@@ -27,7 +28,9 @@ const IDLE_MARKS: u32 = 100;
 
 /// Streams the log through a detector, corrects it once more, and writes what the plan asks for.
 pub(crate) fn replay(mut source: Source, plan: &Plan, names: &mut CsvNames) -> Result<Outcome> {
-    if matches!(plan.every, Some(Every::Span(_))) {
+    if let Some(Every::Span(span)) = plan.every {
+        let is_positive = span.in_unit(source.info.time_unit) > Time::default();
+        ConfigError::unless(is_positive, "every", "must be longer than zero")?;
         source.ensure_times("every")?;
     }
     let (mut run, mut cursor) = Run::start(&mut source, plan, names)?;

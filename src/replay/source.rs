@@ -18,7 +18,7 @@ pub(super) struct Info {
     pub(super) timed: bool,
     pub(super) dates: bool,
     pub(super) sorted: bool,
-    time_unit: crate::TimeUnit,
+    pub(super) time_unit: crate::TimeUnit,
     stream: bool,
     events: Option<u64>,
     span: Option<(Time, Time)>,

@@ -6,6 +6,7 @@ use super::cursor::Cursor;
 use super::resume::skip_applied;
 use super::state::State;
 use super::{Plan, Source};
+use crate::algorithm::ConfigError;
 use crate::engine::{Config, Detector, Stats};
 use crate::event::Event;
 use crate::output::text::counted;
@@ -39,7 +40,7 @@ impl Start {
         mut loaded: impl FnMut(&[Event]),
     ) -> Result<Self> {
         let needs = "needs a --state that holds a snapshot";
-        crate::ConfigError::unless(plan.resume_at.unwrap_or(0) == 0, "resume_at", needs)?;
+        ConfigError::unless(plan.resume_at.unwrap_or(0) == 0, "resume_at", needs)?;
         let mut cursor = source.all()?;
         let mut passed = 0;
         // Made first in either case, to refuse a batch-only algorithm before the log is loaded.

@@ -29,7 +29,7 @@ impl Schedule {
         match every {
             Every::Records(count) => Self::Records(count.get()),
             Every::Span(span) => {
-                let span = span.in_unit(unit).billionths().max(1);
+                let span = span.in_unit(unit).billionths();
                 Self::Times { span, next: clock.map(|clock| first_mark_from(clock, span)) }
             }
         }

@@ -2,5 +2,12 @@
 
 #![cfg(feature = "cli")]
 
+mod configuration;
+mod detect;
+mod frame;
+mod initial;
+mod names;
+mod replay;
 mod sample;
 mod scratch;
+mod steps;

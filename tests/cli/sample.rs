@@ -97,14 +97,16 @@ fn the_sample_shows_a_merge_and_a_split() {
     let scratch = Scratch::with_sample();
     let membership = scratch.run("replay messages.csv --window 30d --out out").membership();
     let changes = scratch.json_lines("out/changes.jsonl");
-    for kind in ["merged", "split", "born", "died"] {
-        // The first month is all births and merges, as the window fills.
-        let after_february = |time: &serde_json::Value| time.as_i64().unwrap() > 1_740_787_200;
-        let mut of_kind = changes.iter().filter(|change| change["type"] == kind);
-        assert!(
-            of_kind.any(|change| kind == "born" || after_february(&change["time"])),
-            "no {kind}"
-        );
+    for (kind, month) in
+        [("born", "2025-02"), ("merged", "2025-03"), ("died", "2025-04"), ("split", "2025-05")]
+    {
+        let times = changes
+            .iter()
+            .filter(|change| change["type"] == kind)
+            .map(|change| change["time"].as_i64());
+        let mut dates =
+            times.map(|time| jiff::Timestamp::from_second(time.unwrap()).unwrap().to_string());
+        assert!(dates.any(|date| date.starts_with(month)), "no {kind} in {month}");
     }
     let communities: std::collections::HashSet<_> = membership.values().collect();
     assert_eq!((membership.len(), communities.len()), (127, 7));

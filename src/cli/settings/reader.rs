@@ -209,8 +209,16 @@ impl<'de> de::Deserializer<'de> for Reader {
         self.coerce(parse_switch, visitor)
     }
 
+    /// TOML's integers stop at 2^63, and seeds do not.
+    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.text().and_then(|text| text.trim().parse().ok()) {
+            Some(number) => visitor.visit_u64(number),
+            None => self.deserialize_i64(visitor),
+        }
+    }
+
     numbers!(i64: deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64);
-    numbers!(i64: deserialize_u8 deserialize_u16 deserialize_u32 deserialize_u64);
+    numbers!(i64: deserialize_u8 deserialize_u16 deserialize_u32);
     numbers!(f64: deserialize_f32 deserialize_f64);
 
     serde::forward_to_deserialize_any! {

@@ -58,7 +58,7 @@ fn key_at(depth: usize, key: &str) -> String {
     if depth < DEPTH { normal_key(key) } else { key.to_owned() }
 }
 
-/// Sets the value at `path`, over whatever an earlier layer had there.
+/// Sets the value at `path`, over whatever an earlier layer had there. Empty text unsets it.
 pub(super) fn insert(root: &mut Table, path: &[String], text: &str, origin: Origin) {
     let Some((last, parents)) = path.split_last() else { return };
     let mut table = root;
@@ -71,7 +71,12 @@ pub(super) fn insert(root: &mut Table, path: &[String], text: &str, origin: Orig
         let Content::Table(inner) = &mut node.content else { return };
         table = inner;
     }
-    table.insert(key_at(path.len(), last), Node { content: Content::Value(text.into()), origin });
+    let key = key_at(path.len(), last);
+    if text.is_empty() {
+        table.remove(&key);
+    } else {
+        table.insert(key, Node { content: Content::Value(text.into()), origin });
+    }
 }
 
 pub(super) fn read_file(path: &Path) -> Result<Table, Usage> {

@@ -1,0 +1,35 @@
+//! One batch run.
+
+use labeltide::Algorithm;
+
+use crate::scratch::Scratch;
+
+#[test]
+fn every_algorithm_gives_the_same_bytes_on_any_number_of_threads() {
+    let scratch = Scratch::with_sample();
+    for algorithm in Algorithm::ALL {
+        let run = |threads| {
+            scratch.run(&format!(
+                "detect messages.csv --window 30d --algorithm {algorithm} --threads {threads}"
+            ))
+        };
+        let one = run(1);
+        assert_eq!(one.membership().len(), 127, "{algorithm}");
+        assert_eq!(one.stdout, run(4).stdout, "{algorithm}");
+    }
+}
+
+#[test]
+fn it_sees_the_final_graph_that_a_replay_ends_with() {
+    let scratch = Scratch::with_sample();
+    let detected =
+        scratch.run("detect messages.csv --window 30d").says("127 nodes, 630 edges, 7 communities");
+    assert_eq!(detected.groups(), scratch.run("replay messages.csv --window 30d").groups());
+}
+
+#[test]
+fn removals_count_and_direction_keeps_arcs_apart() {
+    let scratch = Scratch::with("log", "+ a b\n+ b a\n- a b\n+ c d\n");
+    assert_eq!(scratch.run("detect log").groups(), "c d");
+    assert_eq!(scratch.run("detect log --directed").groups(), "a b | c d");
+}
