@@ -10,6 +10,7 @@ const LONGEST_SILENCE = 40_000;
 
 /** @type {(receive: (name: string, data: any) => void) => Promise<never>} */
 export async function followChanges(receive) {
+  /** @type {Record<string, string>} */
   const headers = {};
   for (;;) {
     try {

@@ -27,9 +27,8 @@ export function showEvents() {
     }
     const shown = rows.filter(({ row }) => !row.hidden);
     none.hidden = shown.length > 0;
-    byId("events-title").textContent = `Lifecycle events${
-      community === null ? "" : ` of #${community}`
-    }`;
+    const whose = community === null ? "" : ` of #${community}`;
+    byId("events-title").textContent = `Lifecycle events${whose}`;
     const first = shown.find(({ event }) => event.step > after)?.row ?? list.lastChild;
     list.parentElement.scrollTop = first.hidden ? list.offsetHeight : first.offsetTop;
   };

@@ -16,10 +16,12 @@ import { account, communityAt, frames } from "./model.js";
  * @typedef {{left: number, right: number, top: number, bottom: number}} Box
  */
 
+/** In pixels: the gap between two bands, and the most that a column's gaps may add up to. */
 const BAND_GAP = 7;
+const ALL_GAPS = 70;
 
 /** The part of the height that is left free, so that bands can run straight. */
-const SLACK = 0.08;
+const SLACK = 0.06;
 
 /** "Other" is shrunk to at most this part of all the rest. */
 const OTHER_SHARE = 0.25;
@@ -49,8 +51,8 @@ export function layOut(box) {
       column.flows.push({ ...ends, nodes, major });
     }
   });
-  const { scale, otherShrunk, floor } = sizeBars(columns, box);
-  straighten(columns, box.top, floor);
+  const { scale, otherShrunk } = sizeBars(columns, box);
+  straighten(columns, box);
   columns.forEach((column, frame) => shareOut(column, columns[frame + 1]?.flows ?? []));
   for (let frame = 1; frame < columns.length - 1; frame += 1) smooth(...columns.slice(frame - 1));
   const half = xs.length === 1 ? 70 : Math.min(4, (box.right - box.left) / xs.length / 10);
@@ -85,32 +87,35 @@ function barsOf(frame) {
 /** @type {(column: PlacedColumn) => Bar[]} */
 const namedBars = (column) => [...column.bars.values()].filter((bar) => bar.band !== null);
 
+/** @type {(column: PlacedColumn) => number} */
+const gapIn = (column) => Math.min(BAND_GAP, ALL_GAPS / column.bars.size);
+
 /**
  * Gives each bar its height, and lays "other" along the bottom.
- * @type {(all: PlacedColumn[], box: Box) => {scale: number, otherShrunk: boolean, floor: number}}
+ * @type {(columns: PlacedColumn[], box: Box) => {scale: number, otherShrunk: boolean}}
  */
 function sizeBars(columns, { top, bottom }) {
   const most = (measure) => Math.max(...columns.map(measure));
   const named = most((column) => sum(namedBars(column).map((bar) => bar.size)));
   const other = most((column) => column.bars.get(null)?.size ?? 0);
-  const shown = Math.min(other, OTHER_SHARE * named);
+  const shrink = Math.min(1, (OTHER_SHARE * named) / other);
+  const shown = (bar) => bar.size * (bar.band === null ? shrink : 1);
   const scale = 1 / most((column) => {
-    const room = (bottom - top) * (1 - SLACK) - BAND_GAP * column.bars.size;
-    return (sum(namedBars(column).map((bar) => bar.size)) + shown) / room;
+    const room = (bottom - top) * (1 - SLACK) - gapIn(column) * column.bars.size;
+    return sum([...column.bars.values()].map(shown)) / room;
   });
   for (const bar of columns.flatMap((column) => [...column.bars.values()])) {
-    bar.height = Math.max(1, bar.size * scale * (bar.band === null ? shown / other : 1));
+    bar.height = Math.max(1, shown(bar) * scale);
     bar.top = bar.band === null ? bottom - bar.height : (top + bottom - bar.height) / 2;
   }
-  const floor = other > 0 ? bottom - shown * scale - BAND_GAP : bottom;
-  return { scale, otherShrunk: shown < other, floor };
+  return { scale, otherShrunk: shrink < 1 };
 }
 
 /**
  * Draws each bar toward those that it exchanges nodes with, sweeping back and forth.
- * @type {(columns: PlacedColumn[], ceiling: number, floor: number) => void}
+ * @type {(columns: PlacedColumn[], box: Box) => void}
  */
-function straighten(columns, ceiling, floor) {
+function straighten(columns, box) {
   const pulls = new Map(columns.flatMap(namedBars).map((bar) => [bar, []]));
   for (const { from, to, nodes } of columns.flatMap((column) => column.flows)) {
     if (from.band === null || to.band === null) continue;
@@ -124,8 +129,8 @@ function straighten(columns, ceiling, floor) {
     return { weight, centre: sum(all.map((pull) => pull.weight * middle(pull.bar))) / weight };
   };
   for (let round = 0; round < STRAIGHTENING_ROUNDS; round += 1) {
-    for (const bars of (round % 2 ? columns.toReversed() : columns).map(namedBars)) {
-      stack(bars, bars.map(wish), ceiling, floor);
+    for (const column of round % 2 ? columns.toReversed() : columns) {
+      stack(column, namedBars(column).map(wish), box);
     }
   }
 }
@@ -133,15 +138,16 @@ function straighten(columns, ceiling, floor) {
 /**
  * Puts bars as near their wishes as their order allows. Bars that press on each other form a
  * block, which settles at the mean of its wishes.
- * @type {(bars: Bar[], wishes: Wish[], ceiling: number, floor: number) => void}
+ * @type {(column: PlacedColumn, wishes: Wish[], box: Box) => void}
  */
-function stack(bars, wishes, ceiling, floor) {
+function stack(column, wishes, box) {
+  const floor = column.bars.get(null)?.top ?? box.bottom;
   const blocks = [];
   let packed = 0;
-  bars.forEach((bar, index) => {
+  namedBars(column).forEach((bar, index) => {
     const { weight, centre } = wishes[index];
     bar.top = packed;
-    packed += bar.height + BAND_GAP;
+    packed += bar.height + gapIn(column);
     const block = { bars: [bar], weight, shift: centre - middle(bar) };
     while (blocks.length > 0 && blocks[blocks.length - 1].shift > block.shift) {
       const above = blocks.pop();
@@ -152,7 +158,7 @@ function stack(bars, wishes, ceiling, floor) {
     blocks.push(block);
   });
   for (const block of blocks) {
-    const shift = Math.max(ceiling, Math.min(block.shift, floor - packed + BAND_GAP));
+    const shift = Math.max(box.top, Math.min(block.shift, floor - packed));
     for (const bar of block.bars) bar.top += shift;
   }
 }

@@ -11,8 +11,9 @@ import { choice, choose, dimOthers, toggleCommunity, watch } from "./selection.j
 /** @import { Community, Frame } from "./model.js" */
 /** @import { Disc } from "./placement.js" */
 
-/** In pixels. A smaller disc goes without a tag. */
-const SMALLEST_TAGGED = 9;
+/** Only the largest discs have tags, and none whose radius is under this many pixels. */
+const MOST_TAGGED = 18;
+const SMALLEST_TAGGED = 12;
 
 export function showMap() {
   const container = byId("map");
@@ -35,7 +36,7 @@ function drawMap(container) {
   const width = container.clientWidth;
   const height = Math.min(420, width);
   const discs = placeDiscs(frame, width, height);
-  const tags = discs.flatMap(({ x, y, radius }, place) => {
+  const tags = discs.slice(0, MOST_TAGGED).flatMap(({ x, y, radius }, place) => {
     const text = tagText(communities[place], 2 * radius + 24);
     const tag = { id: communities[place].id, text, x, y: sketch ? y + radius + 8 : y };
     return radius < SMALLEST_TAGGED ? [] : [tag];
@@ -53,12 +54,13 @@ function drawMap(container) {
 
 /** @type {(frame: Frame, discs: Disc[]) => SVGElement[]} */
 function drawTies({ communities, ties }, discs) {
+  const widest = Math.min(9, discs[0].radius / 6);
   return ties.map(([first, second, weight]) => {
     const ids = [first, second].map((place) => communities[place].id);
     return svg("path", {
       class: "tie",
       d: `M${discs[first].x},${discs[first].y}L${discs[second].x},${discs[second].y}`,
-      "stroke-width": 0.3 + (9 * weight) / ties[0][2],
+      "stroke-width": 0.3 + (widest * weight) / ties[0][2],
       "data-communities": ids.join(" "),
       ...tooltip(() => [`#${ids[0]} and #${ids[1]}`, `weight ${formatCompact(weight)}`]),
     });

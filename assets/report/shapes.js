@@ -9,7 +9,7 @@ import { middle } from "./layout.js";
 import { account, communityAt, frames, nearest, pathOf } from "./model.js";
 
 /** @import { Band } from "./model.js" */
-/** @import { Extent, Layout, PlacedColumn } from "./layout.js" */
+/** @import { Extent, Flow, Layout, PlacedColumn } from "./layout.js" */
 
 /** In pixels. */
 const THINNEST_RIBBON = 0.6;
@@ -24,14 +24,13 @@ const round = (value) => Math.round(value * 10) / 10;
  */
 function curve([x0, y0, slope0 = 0], [x1, y1, slope1 = 0]) {
   const reach = 0.42 * (x1 - x0);
-  return `C${
-    [x0 + reach, y0 + reach * slope0, x1 - reach, y1 - reach * slope1, x1, y1].map(round)
-  }`;
+  const points = [x0 + reach, y0 + reach * slope0, x1 - reach, y1 - reach * slope1, x1, y1];
+  return `C${points.map(round)}`;
 }
 
 /** @type {(x0: number, start: Extent, x1: number, end: Extent) => string} */
 function ribbonPath(x0, start, x1, end) {
-  const corner = (x, { top, height, slopes }, edge) => [x, top + edge * height, slopes?.[edge]];
+  const corner = (x, extent, edge) => [x, extent.top + edge * extent.height, extent.slopes?.[edge]];
   const upper = curve(corner(x0, start, 0), corner(x1, end, 0));
   const lower = curve(corner(x1, end, 1), corner(x0, start, 1));
   return `M${round(x0)},${round(start.top)}${upper}V${round(end.top + end.height)}${lower}Z`;
@@ -63,14 +62,9 @@ export function drawBands({ columns, half }, frameAt) {
   });
   return [...shapes].map(([band, { body, fringe }]) => {
     const hint = tooltip((event) => describeBand(band, columns, frameAt(event)));
-    return svg(
-      "g",
-      { class: `band ${bandColour(band)}`, "data-communities": band ?? "", ...hint },
-      [
-        svg("path", { class: "fringe", d: fringe }),
-        svg("path", { d: body }),
-      ],
-    );
+    const parts = [svg("path", { class: "fringe", d: fringe }), svg("path", { d: body })];
+    const look = { class: `band ${bandColour(band)}`, "data-communities": band ?? "" };
+    return svg("g", { ...look, ...hint }, parts);
   });
 }
 
@@ -94,34 +88,33 @@ function describeBand(band, columns, pointed) {
  */
 export function drawRibbons({ columns, half }) {
   const gradients = new Map();
-  const ribbons = (major) =>
-    columns.flatMap(({ x, flows }, frame) => {
-      const visible = ({ start, end }) =>
-        start && Math.max(start.height, end.height) >= THINNEST_RIBBON;
-      return flows.filter((flow) => flow.major === major && visible(flow)).map(
-        ({ from, to, nodes, start, end }) => {
-          const colours = [from.band, to.band].map(bandColour);
-          const id = `from-${colours.join("-to-")}`;
-          gradients.set(id, colours);
-          const move = `${counted(nodes, "node")} from ${bandName(from.band)} to ${
-            bandName(to.band)
-          }`;
-          const d = ribbonPath(columns[frame - 1].x + half, start, x - half, end);
-          const hint = tooltip(() => [move, `by ${when(frames[frame].point)}`]);
-          const ends = `${from.band} ${to.band}`;
-          const look = { class: major ? "ribbon" : "ribbon minor", fill: `url(#${id})` };
-          return svg("path", { d, "data-communities": ends, ...look, ...hint });
-        },
-      );
-    });
-  const gradient = ([id, colours]) =>
-    svg(
-      "linearGradient",
-      { id },
-      colours.map((colour, offset) => svg("stop", { class: colour, offset })),
-    );
-  const [minor, major] = [false, true].map(ribbons);
+  const [minor, major] = [[], []];
+  columns.forEach(({ x, flows }, frame) => {
+    for (const flow of flows) {
+      const { from, to, start, end } = flow;
+      if (from.band === to.band || Math.max(start.height, end.height) < THINNEST_RIBBON) continue;
+      const colours = [from.band, to.band].map(bandColour);
+      const id = `from-${colours.join("-to-")}`;
+      gradients.set(id, colours);
+      const ribbon = svg("path", {
+        class: flow.major ? "ribbon" : "ribbon minor",
+        d: ribbonPath(columns[frame - 1].x + half, start, x - half, end),
+        fill: `url(#${id})`,
+        "data-communities": `${from.band} ${to.band}`,
+        ...tooltip(() => describeFlow(flow, frame)),
+      });
+      (flow.major ? major : minor).push(ribbon);
+    }
+  });
+  const stop = (colour, offset) => svg("stop", { class: colour, offset });
+  const gradient = ([id, colours]) => svg("linearGradient", { id }, colours.map(stop));
   return { gradients: svg("defs", {}, [...gradients].map(gradient)), minor, major };
+}
+
+/** @type {(flow: Flow, frame: number) => string[]} */
+function describeFlow({ from, to, nodes }, frame) {
+  const move = `${counted(nodes, "node")} from ${bandName(from.band)} to ${bandName(to.band)}`;
+  return [move, `by ${when(frames[frame].point)}`];
 }
 
 /**
@@ -137,9 +130,6 @@ export function drawTrail(columns, node) {
   });
   const leg = (stop, frame) => (stops[frame - 1] ? curve(stops[frame - 1], stop) : `M${stop}h0`);
   const d = stops.map((stop, frame) => (stop ? leg(stop, frame) : "")).join("");
-  return svg(
-    "g",
-    { class: "trail" },
-    ["halo", "thread"].map((part) => svg("path", { class: part, d })),
-  );
+  const strokes = ["halo", "thread"].map((part) => svg("path", { class: part, d }));
+  return svg("g", { class: "trail" }, strokes);
 }

@@ -13,11 +13,9 @@ export function showSlider() {
   slider.max = last;
   byId("steps").hidden = last === 0;
   slider.addEventListener("input", () => choose({ frame: slider.valueAsNumber }));
-  byId("earlier").addEventListener("click", () => choose({ frame: Math.max(0, choice.frame - 1) }));
-  byId("later").addEventListener(
-    "click",
-    () => choose({ frame: Math.min(last, choice.frame + 1) }),
-  );
+  const move = (by) => choose({ frame: Math.max(0, Math.min(choice.frame + by, last)) });
+  byId("earlier").addEventListener("click", () => move(-1));
+  byId("later").addEventListener("click", () => move(1));
   watch(() => [choice.frame], () => {
     const { point } = frames[choice.frame];
     const [step, steps] = [point.step, frames[last].point.step].map(formatNumber);
@@ -38,20 +36,13 @@ export function showTimelines() {
     const figure = tile.getAttribute("data-figure");
     const scored = figure === "modularity";
     const values = points.map((point) => point[figure]);
-    const series = {
-      times,
-      values,
-      pick,
-      ticker: clock.ticker,
-      marks: scored ? times.filter(corrected) : [],
-    };
+    const marks = scored ? times.filter(corrected) : [];
+    const series = { times, values, marks, pick, ticker: clock.ticker };
     const draw = () => {
       const { point } = frames[choice.frame];
       tile.querySelector("output").value = (scored ? formatScore : formatNumber)(point[figure]);
-      drawTimeline(tile.querySelector(".timeline"), {
-        ...series,
-        current: nearest(steps, point.step),
-      });
+      const current = nearest(steps, point.step);
+      drawTimeline(tile.querySelector(".timeline"), { ...series, current });
     };
     drawToFit(tile, draw);
     watch(() => [choice.frame], draw);

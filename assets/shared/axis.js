@@ -1,7 +1,7 @@
 // Round places for the labels of an axis.
 
 import { DAY, HOUR, MINUTE, SECOND, YEAR } from "./format.js";
-import { formatElapsed, formatNumber, formatTimeOfDay } from "./format.js";
+import { formatCompact, formatElapsed, formatNumber, formatTimeOfDay } from "./format.js";
 
 /** @typedef {{value: number, label: string}} Tick */
 /** @typedef {(low: number, high: number, most: number) => Tick[]} Ticker */
@@ -40,7 +40,9 @@ function clockStride(least) {
 export function numberTicks(low, high, most) {
   const whole = Number.isInteger(low) && Number.isInteger(high);
   const stride = Math.max(whole ? 1 : 0, roundUp((high - low) / most));
-  return multiples(low, high, stride).map((value) => ({ value, label: formatNumber(value) }));
+  const compact = stride >= 10_000 && Math.max(-low, high) < 100 * stride;
+  const format = compact ? formatCompact : formatNumber;
+  return multiples(low, high, stride).map((value) => ({ value, label: format(value) }));
 }
 
 /** @type {Ticker} For milliseconds since zero. */
@@ -53,7 +55,7 @@ export function elapsedTicks(low, high, most) {
 /** @type {Ticker} For milliseconds since 1970. */
 export function dateTicks(low, high, most) {
   const least = (high - low) / most;
-  if (least > 20 * DAY) return monthTicks(low, high, (12 * least) / YEAR);
+  if (least > 10 * DAY) return monthTicks(low, high, (12 * least) / YEAR);
   const stride = clockStride(least);
   return multiples(low, high, stride).map((value) => {
     const date = new Date(value);

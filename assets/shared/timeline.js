@@ -29,7 +29,7 @@ export function drawTimeline(container, series) {
 
   const curve = `M${times.map((time, index) => `${toX(time)},${toY(values[index])}`).join("L")}`;
   const marks = (series.marks ?? []).map((time) => `M${toX(time)},${height - bottom}v-6`);
-  const ticks = fitTicks(series.ticker(start, end, Math.max(2, across / 55)), toX, width);
+  const ticks = fitTicks(series.ticker(start, end, Math.max(2, across / 42)), toX, width);
   const drawing = svg("svg", { width, height, "aria-hidden": "true" }, [
     ...[low, high].flatMap((value) => [
       svg("path", { class: "rule", d: `M${left},${toY(value)}h${across}` }),
