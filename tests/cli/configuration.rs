@@ -27,7 +27,7 @@ fn each_layer_beats_the_ones_below() {
 fn text_becomes_what_its_key_needs() {
     let scratch = Scratch::with("log", TRIANGLES);
     let variables = "LABELTIDE_OVERLAP=yes LABELTIDE_SEED=18446744073709551615 LABELTIDE_STATE=2024 \
-                     LABELTIDE_RESOLUTION=1.5 LABELTIDE_SLPA_THRESHOLD=0.25 LABELTIDE_QUIET=1";
+                     LABELTIDE_RESOLUTION=1.5 LABELTIDE_SLPA_THRESHOLD=0.25 LABELTIDE_QUIET=1 LABELTIDE_ALGORITHM=TIDE";
     let ran = scratch
         .run(&format!("{variables} replay log --set copra.max-labels=2 --set lpa.max_rounds=7"));
     assert_eq!(ran.stderr, "");

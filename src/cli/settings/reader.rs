@@ -174,7 +174,10 @@ impl<'de> de::Deserializer<'de> for Reader {
         let Content::Value(value) = &self.node.content else {
             return self.deserialize_any(visitor);
         };
-        value.clone().deserialize_enum(name, variants, visitor).map_err(de::Error::custom)
+        let text = self.text().unwrap_or_default();
+        let variant = variants.iter().find(|variant| variant.eq_ignore_ascii_case(text));
+        let value = variant.map_or_else(|| value.clone(), |&variant| variant.into());
+        value.deserialize_enum(name, variants, visitor).map_err(de::Error::custom)
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
