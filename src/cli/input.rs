@@ -78,7 +78,7 @@ pub(super) struct InputArgs {
     /// Lines that start with # or % are rows too
     #[arg(long, hide_short_help = true)]
     no_comments: bool,
-    /// Refuse a log with more edge records than this [default: 2000000000 for a file]
+    /// Stop if the graph comes to have more edges than this
     #[arg(long, value_name = "N", hide_short_help = true)]
     max_edges: Option<u64>,
     /// Sort this many MiB of events in memory, and more than that on disk [default: 64]

@@ -62,6 +62,12 @@ impl Decoder {
         table::lone_row(&line, &self.settings)?.map_or(Ok(None), |values| self.interpret(&values))
     }
 
+    /// A decoder for the lines below this one, if it is a table's header.
+    pub(crate) fn after_header(&self, line: &[u8]) -> Option<Self> {
+        let line = str::from_utf8(within_limit(line).ok()?).ok()?;
+        table::below_header(line, &self.settings).map(|settings| Self { settings })
+    }
+
     fn interpret(&self, values: &ByRole<Value<'_>>) -> Decoded {
         let mut interpreter = Interpreter::new(&self.settings);
         let record = interpreter.record(values)?;

@@ -34,6 +34,8 @@ pub(super) struct Intake<'a> {
     pub(super) interpreter: Interpreter,
     pub(super) notes: &'a Notes,
     pub(super) counts: Counts,
+    /// What a document has shown, for the layout line.
+    pub(super) remarks: Vec<String>,
     /// A doubtful date may pass, because a later one may settle it before any event is used.
     pub(super) looks_ahead: bool,
     sink: &'a mut dyn Sink,
@@ -55,6 +57,7 @@ impl<'a> Intake<'a> {
             interpreter,
             notes: &origin.notes,
             counts: Counts::default(),
+            remarks: Vec::new(),
             looks_ahead: false,
             sink,
             skip_bad: settings.skip_bad,

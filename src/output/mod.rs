@@ -2,6 +2,7 @@
 
 mod atomic;
 mod change;
+pub(crate) mod gexf;
 mod membership;
 pub(crate) mod progress;
 mod stdout;

@@ -55,6 +55,11 @@ impl Text {
         &self.buffer[self.start..]
     }
 
+    /// The same for a parser that may stop inside a character.
+    pub fn rest_bytes(&self) -> &[u8] {
+        &self.buffer.as_bytes()[self.start..]
+    }
+
     /// As much of [`rest`](Self::rest) as is whole lines.
     pub fn lines(&self) -> &str {
         let rest = self.rest();
@@ -74,7 +79,7 @@ impl Text {
     /// Uses up text whose lines the caller has counted, and that ends before line `line`.
     pub fn advance(&mut self, bytes: usize, line: u64) {
         if bytes > 0 {
-            self.after_return = self.rest().as_bytes()[bytes - 1] == b'\r';
+            self.after_return = self.rest_bytes()[bytes - 1] == b'\r';
         }
         self.start += bytes;
         self.line = line;
@@ -82,7 +87,7 @@ impl Text {
 
     /// Uses up text, and counts its lines.
     pub fn consume(&mut self, bytes: usize) {
-        let used = &self.rest().as_bytes()[..bytes];
+        let used = &self.rest_bytes()[..bytes];
         let follows_return =
             |at: usize| if at == 0 { self.after_return } else { used[at - 1] == b'\r' };
         let ends =
@@ -114,7 +119,7 @@ impl Text {
     pub fn fill_lines(&mut self) -> Flow {
         let whole = self.lines().len();
         self.fill()?;
-        let open = &self.rest().as_bytes()[whole..];
+        let open = &self.rest_bytes()[whole..];
         if open.len() > limits::RECORD_BYTES
             && memchr2(b'\n', b'\r', &open[..=limits::RECORD_BYTES]).is_none()
         {

@@ -1,7 +1,12 @@
 //! Tells a log's format from its content, and runs that format's reader.
 
+mod document;
+mod gexf;
+mod gml;
 mod json;
 mod message_pack;
+#[cfg(feature = "parquet")]
+mod parquet;
 
 pub(super) use json::each_object;
 pub(super) use message_pack::starts_a_map;
@@ -36,7 +41,7 @@ pub(super) enum Pace {
     /// Reading it again costs less than keeping it.
     Quick,
     Slow,
-    /// A document that describes a graph, in no order of time even on a pipe.
+    /// It can only be read whole, so it is sorted even if it comes through a pipe.
     Document,
 }
 
@@ -44,6 +49,10 @@ enum Content {
     Table(Box<Table>),
     Json(Text),
     MessagePack(Feed),
+    Gexf(Text),
+    Gml(Text),
+    #[cfg(feature = "parquet")]
+    Parquet(parquet::Parquet),
 }
 
 /// A log that is open and understood, at its first record.
@@ -67,24 +76,29 @@ impl Reader {
             chosen => chosen,
         };
         let packing = Some(feed.packing().to_owned()).filter(|packing| !packing.is_empty());
-        let (content, name) = match format {
+        let (name, pace, content) = match format {
             Some(InputFormat::Msgpack) => {
-                (Content::MessagePack(feed), "MessagePack events".to_owned())
+                ("MessagePack events".to_owned(), Pace::Slow, Content::MessagePack(feed))
+            }
+            #[cfg(feature = "parquet")]
+            Some(InputFormat::Parquet) => {
+                let table = parquet::Parquet::open(origin.seekable(&mut feed)?, settings)?;
+                let pace = if table.is_timed() { Pace::Document } else { Pace::Untimed };
+                (table.description.clone(), pace, Content::Parquet(table))
+            }
+            #[cfg(not(feature = "parquet"))]
+            Some(InputFormat::Parquet) => {
+                return Err(fault!(
+                    "this is Parquet, which needs a build with the `parquet` feature"
+                )
+                .into());
             }
             _ => {
-                return Self::open_text(
-                    Text::new(feed, settings, &origin.notes)?,
-                    origin,
-                    settings,
-                    interpreter,
-                );
+                let text = Text::new(feed, settings, &origin.notes)?;
+                return Self::open_text(text, origin, settings, interpreter);
             }
         };
-        Ok(Self {
-            content,
-            pace: Pace::Slow,
-            description: packing.into_iter().chain([name]).collect(),
-        })
+        Ok(Self { content, pace, description: packing.into_iter().chain([name]).collect() })
     }
 
     fn open_text(
@@ -100,6 +114,8 @@ impl Reader {
         let mut description = text.packing();
         let (name, pace, content) = match format {
             InputFormat::Json => (json::describe(&text, settings), Pace::Slow, Content::Json(text)),
+            InputFormat::Gexf => ("GEXF".to_owned(), Pace::Document, Content::Gexf(text)),
+            InputFormat::Gml => ("GML".to_owned(), Pace::Document, Content::Gml(text)),
             _ => {
                 let table = Table::open(text, origin, settings, interpreter)?;
                 let pace = match table.is_timed() {
@@ -119,6 +135,10 @@ impl Reader {
             Content::Table(table) => table.read(intake),
             Content::Json(text) => json::read(text, settings, intake),
             Content::MessagePack(feed) => message_pack::read(feed, settings, intake),
+            Content::Gexf(text) => gexf::read(text, intake),
+            Content::Gml(text) => gml::read(text, intake),
+            #[cfg(feature = "parquet")]
+            Content::Parquet(table) => table.read(intake),
         }?;
         intake.finish()
     }

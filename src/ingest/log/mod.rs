@@ -8,6 +8,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use tracing::dispatcher;
 
 use courier::{Chunk, Courier, Delivery};
 use plan::{Findings, Plan};
@@ -73,13 +74,13 @@ impl Log {
     }
 
     fn start(origin: &Origin, settings: &Settings, wanted: Range<u64>) -> Flow<Self> {
-        let speaks = wanted.start == 0;
         let plan = Plan::new(origin, settings, wanted)?;
         let (description, findings) = (plan.description.clone(), plan.findings);
         let (courier, deliveries, returns) = Courier::new();
-        std::thread::Builder::new()
-            .name("parse".to_owned())
-            .spawn(move || plan.deliver(courier))?;
+        // A caller that has silenced its own thread means this one too.
+        let messages = dispatcher::get_default(Clone::clone);
+        let deliver = move || dispatcher::with_default(&messages, || plan.deliver(courier));
+        std::thread::Builder::new().name("parse".to_owned()).spawn(deliver)?;
         let first = deliveries.recv().map_err(|_| Halt::Enough)?;
         let unit = match (&findings, &first) {
             (Some(found), _) => {
@@ -89,9 +90,9 @@ impl Log {
             (None, Delivery::End(_)) => None,
         };
         let info = Info::new(description, unit, findings, origin, settings);
-        if speaks {
-            origin.notes.inform(&info.layout);
-            findings.inspect(|findings| remark_on_times(findings, settings, &origin.notes));
+        origin.notes.inform(&info.layout);
+        if let Some(findings) = &findings {
+            remark_on_times(findings, settings, &origin.notes);
         }
         let (origin, chunk, counts) = (origin.clone(), Chunk::default(), Counts::default());
         Ok(Self {
@@ -113,6 +114,15 @@ impl Log {
     /// The next events, at least one, or `None` at the end.
     pub(crate) fn next_chunk(&mut self) -> Result<Option<&[Event]>, Error> {
         Ok(self.advance()?.then_some(&self.chunk.events))
+    }
+
+    /// Like [`next_chunk`](Self::next_chunk), but swaps the events for those in `events`.
+    pub(crate) fn next_into(&mut self, events: &mut Vec<Event>) -> Result<bool, Error> {
+        let found = self.advance()?;
+        if found {
+            std::mem::swap(events, &mut self.chunk.events);
+        }
+        Ok(found)
     }
 
     /// Like [`next_chunk`](Self::next_chunk), with each event's graph beside it.

@@ -46,15 +46,19 @@ impl Job {
         Reader::open(&self.origin, &self.settings, &mut self.interpreter)
     }
 
-    /// The findings, or `None` if the survey had seen enough before the end.
-    fn survey(&mut self, reader: Reader, survey: &mut Survey) -> Flow<Option<Counts>> {
+    /// The counts and remarks, or `None` if the survey had seen enough before the end.
+    fn survey(
+        &mut self,
+        reader: Reader,
+        survey: &mut Survey,
+    ) -> Flow<Option<(Counts, Vec<String>)>> {
         let mut intake =
             Intake::new(&self.origin, &self.settings, self.interpreter.clone(), survey);
         intake.looks_ahead = !self.origin.is_stream();
         let outcome = reader.read(&self.settings, &mut intake);
         self.interpreter = intake.interpreter;
         match outcome {
-            Ok(()) => Ok(Some(intake.counts)),
+            Ok(()) => Ok(Some((intake.counts, intake.remarks))),
             Err(Halt::Enough) => Ok(None),
             Err(failure) => Err(failure),
         }
@@ -70,14 +74,14 @@ impl Plan {
             wanted,
         };
         let mut reader = job.open()?;
-        let (pace, description) = (reader.pace, reader.description.clone());
+        let (pace, mut description) = (reader.pace, reader.description.clone());
         if pace == Pace::Untimed || (origin.is_stream() && pace != Pace::Document) {
             return Ok(Self { job, supply: Supply::Reader(reader), description, findings: None });
         }
         let mut keep_all = false;
         loop {
             let mut survey = Survey::new(pace, keep_all, settings, job.wanted.clone());
-            let counts = job.survey(reader, &mut survey)?;
+            let (counts, remarks) = job.survey(reader, &mut survey)?.unzip();
             let misread = job.interpreter.clock.has_doubt();
             job.interpreter.clock.settle()?;
             if misread || survey.dropped_too_soon() {
@@ -85,6 +89,7 @@ impl Plan {
                 reader = job.open()?;
                 continue;
             }
+            description.extend(remarks.into_iter().flatten());
             let written_as_dates = job.interpreter.clock.reads_dates();
             let findings =
                 counts.map(|counts| Findings { times: survey.times, counts, written_as_dates });

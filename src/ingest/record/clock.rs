@@ -97,6 +97,15 @@ impl Clock {
         matches!(self.spelling, Some(Spelling::Counter | Spelling::Unix))
     }
 
+    pub fn whole(&mut self, number: i64) -> Result<Time, Fault> {
+        let may_be_compact = matches!(number.checked_ilog10(), Some(7 | 11 | 13));
+        if self.counts() || (self.spelling.is_none() && !may_be_compact) {
+            self.number(number.into())
+        } else {
+            self.read(&number.to_string(), None)
+        }
+    }
+
     pub fn read(&mut self, text: &str, decimal: Option<Decimal>) -> Result<Time, Fault> {
         if let Some(TimeFormat::Pattern(pattern)) = &self.format {
             let instant = date::read_by_pattern(pattern, text);

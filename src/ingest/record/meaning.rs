@@ -22,8 +22,16 @@ pub(in crate::ingest) enum Value<'a> {
     Real(f64),
     /// In nanoseconds since 1970.
     Instant(i128),
+    /// Read already.
+    Time(Time),
     /// Something that no role has a use for, described.
     Other(&'static str),
+}
+
+impl<'a> From<Option<&'a str>> for Value<'a> {
+    fn from(text: Option<&'a str>) -> Self {
+        text.map_or(Self::Absent, |text| Self::Text(text.into()))
+    }
 }
 
 impl Value<'_> {
@@ -39,7 +47,9 @@ impl Value<'_> {
             Self::Whole(number) => Ok(number.to_string().into()),
             Self::Real(number) => Ok(number.to_string().into()),
             Self::Other(what) => Err(fault!("the {} cannot be {what}", role.name())),
-            Self::Absent | Self::Instant(_) => Err(fault!("the {} cannot be a date", role.name())),
+            Self::Absent | Self::Instant(_) | Self::Time(_) => {
+                Err(fault!("the {} cannot be a date", role.name()))
+            }
         }
     }
 
@@ -120,11 +130,9 @@ impl Interpreter {
     pub fn time(&mut self, value: &Value<'_>) -> Result<Option<Time>, Fault> {
         match *value {
             _ if value.is_absent() => Ok(None),
-            Value::Whole(number)
-                if self.clock.counts()
-                    && let Ok(number) = i64::try_from(number) =>
-            {
-                Ok(Some(number.into()))
+            Value::Time(time) => Ok(Some(time)),
+            Value::Whole(number) if let Ok(number) = i64::try_from(number) => {
+                self.clock.whole(number).map(Some)
             }
             Value::Instant(nanoseconds) => self.clock.instant(nanoseconds).map(Some),
             Value::Text(ref text) => self.clock.read(text.trim(), self.decimal).map(Some),

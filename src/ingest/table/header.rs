@@ -119,7 +119,10 @@ impl Finder<'_> {
         data_above.count() == 0
             && self.is_words(row)
             && Verb::of_word(row.cell(0)).is_none()
-            && (width > 2 && self.has_values_below(index) || !self.recurs(index))
+            && match self.rows.len() - index {
+                1 => width > 2,
+                _ => (width > 2 && self.has_values_below(index)) || !self.recurs(index),
+            }
     }
 
     /// Whether a column has numbers or dates in nearly all rows after this one.

@@ -10,7 +10,7 @@ use super::sample::{Row, Sample, usual_width};
 use super::spread::Spread;
 use crate::ingest::Settings;
 use crate::ingest::error::{Fault, fault, quoted};
-use crate::ingest::record::{ByRole, Interpreter, Role, Value, Verb, number};
+use crate::ingest::record::{ByRole, Clock, Interpreter, Role, Value, Verb, number};
 use crate::ingest::settings::{Columns, Decimal, Delimiter, Pick};
 
 pub(super) struct Layout {
@@ -47,13 +47,9 @@ impl Layout {
         };
         let mut layout = Self::empty(&sample, &top);
         let rows = &mut sample.rows[top.rows..];
-        layout.spread = Spread::find(rows, layout.dialect.delimiter, &interpreter.clock);
-        if let Some(spread) = layout.spread {
-            rows.iter_mut().for_each(|row| spread.join(&mut row.cells));
-            spread.join_names(&mut layout.header, usual_width(rows));
-        }
-        let mut kind = format!("{}-separated table", layout.dialect.delimiter);
         let mut given = settings.columns.clone();
+        layout.join_dates(rows, given.as_mut(), settings, &interpreter.clock);
+        let mut kind = format!("{}-separated table", layout.dialect.delimiter);
         layout.closed = given.is_none();
         if let Some(preamble) = preamble {
             (kind, layout.sides, layout.matrix) = (preamble.kind, preamble.sides, preamble.matrix);
@@ -84,6 +80,28 @@ impl Layout {
             tentative: sample.rows.len() == top.rows,
             description: String::new(),
         }
+    }
+
+    /// Makes one column of a date that is spread over several cells.
+    fn join_dates(
+        &mut self,
+        rows: &mut [Row<'_>],
+        given: Option<&mut Columns>,
+        settings: &Settings,
+        clock: &Clock,
+    ) {
+        let spaced = self.dialect.delimiter == Delimiter::Spaces;
+        let is_number = |role| matches!(settings.pick(role), Pick::Named(name) if number::whole(name).is_some());
+        let found = Spread::find(rows, self.dialect.delimiter, clock);
+        let Some(spread) = found.filter(|_| spaced || !Role::ALL.into_iter().any(is_number)) else {
+            return;
+        };
+        if given.is_some_and(|given| !spread.join_roles(given, usual_width(rows), spaced)) {
+            return;
+        }
+        rows.iter_mut().for_each(|row| spread.join(&mut row.cells));
+        spread.join_names(&mut self.header, usual_width(rows));
+        self.spread = Some(spread);
     }
 
     fn choose_columns(

@@ -26,7 +26,7 @@ use super::error::{Fault, Flow, Place, fault, quoted};
 use super::intake::Intake;
 use super::limits;
 use super::record::{ByRole, Interpreter, Role, Value};
-use super::settings::InputFormat;
+use super::settings::{Columns, InputFormat};
 use crate::output::text::counted;
 
 /// So much text is searched for the rows that decide the layout.
@@ -233,4 +233,15 @@ pub(super) fn lone_row<'a>(
         ));
     }
     layout.values(&mut cells).map(Some)
+}
+
+/// The settings by which each row below `line` can be read alone, if that is a header.
+pub(super) fn below_header(line: &str, settings: &Settings) -> Option<Settings> {
+    let layout =
+        Layout::find(Sample::take(line, true, settings), settings, &mut Interpreter::new(settings))
+            .ok()?;
+    let role = |index| Role::ALL.into_iter().find(|&role| layout.places[role] == Some(index));
+    let columns = Some(Columns((0..layout.width).map(role).collect()));
+    let delimiter = Some(layout.dialect.delimiter);
+    (layout.start.0 > 0).then(|| Settings { columns, delimiter, ..settings.clone() })
 }

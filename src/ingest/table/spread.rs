@@ -2,8 +2,8 @@
 
 use super::rows::Cells;
 use super::sample::Row;
-use crate::ingest::record::Clock;
-use crate::ingest::settings::Delimiter;
+use crate::ingest::record::{Clock, Role};
+use crate::ingest::settings::{Columns, Delimiter};
 
 /// As many as `Mon Jan 15 2:30:00 PM UTC 2024` has.
 const MOST_CELLS: usize = 7;
@@ -57,6 +57,21 @@ impl Spread {
             let joined = cells[self.start..end].join(" ");
             cells.splice(self.start..end, [joined.into()]);
         }
+    }
+
+    /// Leaves one role for the joined cells, and tells whether the user's list allows the joining.
+    /// Between spaces, a list may count the date as one column or as several.
+    pub fn join_roles(self, columns: &mut Columns, width: usize, spaced: bool) -> bool {
+        let cells = self.start..=self.start + self.extra;
+        let roles: Vec<Role> =
+            columns.0.iter().skip(self.start).take(self.extra + 1).flatten().copied().collect();
+        let counts_each = !spaced || columns.0.len() + self.extra > width;
+        if counts_each && roles == [Role::Time] {
+            columns.0.resize(columns.0.len().max(cells.end() + 1), None);
+            columns.0.splice(cells, [Some(Role::Time)]);
+            return true;
+        }
+        spaced && columns.0.get(self.start) == Some(&Some(Role::Time))
     }
 
     /// Leaves one name for the joined cells, if the header has one for each.
