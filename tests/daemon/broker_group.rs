@@ -97,7 +97,6 @@ fn one_instance_is_killed_one_joins_and_one_is_paused() {
     settle(&[&paused, &steady, &joined]);
     send(5_000);
     scene.catch_up(&steady);
-    println!("the paused instance was fenced {} times", paused.log().matches("fenced").count());
     for instance in [&mut paused, &mut steady, &mut joined] {
         instance.stop();
     }

@@ -1,6 +1,6 @@
 //! Plain Kafka clients, as the daemon's neighbours would use them.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rdkafka::admin::{AdminClient, AdminOptions, NewPartitions, NewTopic, TopicReplication};
@@ -57,13 +57,13 @@ impl Client {
     pub fn read(&self, topic: &str) -> Vec<OwnedMessage> {
         let consumer = self.consumer(topic, &[("enable.partition.eof", "true")]);
         let (count, mut ended, mut messages) =
-            (consumer.assignment().unwrap().count(), BTreeMap::new(), Vec::new());
+            (consumer.assignment().unwrap().count(), BTreeSet::new(), Vec::new());
         wait_until("the end of a topic", || {
             while ended.len() < count {
                 match consumer.poll(ATTEMPT) {
                     Some(Ok(message)) => messages.push(message.detach()),
                     Some(Err(KafkaError::PartitionEOF(partition))) => {
-                        drop(ended.insert(partition, ()))
+                        ended.extend([partition])
                     }
                     _ => return false,
                 }
