@@ -23,6 +23,8 @@ mod report;
 #[cfg(feature = "server")]
 mod server;
 pub mod snapshot;
+#[cfg(feature = "cli")]
+mod text;
 
 pub use algorithm::{Algorithm, ConfigError, Resolution};
 pub use engine::{

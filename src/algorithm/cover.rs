@@ -69,19 +69,27 @@ pub(crate) fn renumber(labels: &mut [Label]) -> usize {
 /// Gives each connected piece of each label a label of its own, numbered from zero.
 pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
     let mut pieces = vec![Label::NONE; labels.len()];
-    let (mut count, mut stack) = (0, Vec::new());
+    // A node's label until it is reached, so that one comparison tells whether to follow a link.
+    let mut open = labels.to_vec();
+    let mut queue = vec![NodeId::NONE; labels.len() + 1];
+    let (mut count, mut head, mut tail) = (0, 0, 0);
     for start in graph.nodes() {
-        if pieces[start] != Label::NONE {
+        let label = std::mem::replace(&mut open[start], Label::NONE);
+        if label == Label::NONE {
             continue;
         }
-        pieces[start] = Label(count);
-        stack.push(start);
-        while let Some(node) = stack.pop() {
+        queue[tail] = start;
+        tail += 1;
+        while head < tail {
+            let node = queue[head];
+            head += 1;
+            pieces[node] = Label(count);
             for link in graph.links(node) {
-                if pieces[link.node] == Label::NONE && labels[link.node] == labels[node] {
-                    pieces[link.node] = Label(count);
-                    stack.push(link.node);
-                }
+                let follows = open[link.node] == label;
+                open[link.node] =
+                    std::hint::select_unpredictable(follows, Label::NONE, open[link.node]);
+                queue[tail] = link.node;
+                tail += usize::from(follows);
             }
         }
         count += 1;
@@ -93,9 +101,17 @@ pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
 /// label, the old one that it carries on, or [`Label::NONE`].
 pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
     let count = |labels: &[Label]| labels.iter().max().map_or(0, |last| last.index() + 1);
-    let mut overlaps: HashMap<(Label, Label), usize> = HashMap::new();
-    old.iter().zip(new).for_each(|(&old, &new)| *overlaps.entry((old, new)).or_default() += 1);
-    let mut overlaps: Vec<_> = overlaps.into_iter().collect();
+    // Most of a label's nodes share one old label, and counting those in an array spares the map.
+    let mut first = vec![(Label::NONE, 0); count(new)];
+    let mut others: HashMap<(Label, Label), usize> = HashMap::new();
+    for (&old, &new) in old.iter().zip(new) {
+        match &mut first[new] {
+            (label, size) if *size == 0 || *label == old => (*label, *size) = (old, *size + 1),
+            _ => *others.entry((old, new)).or_default() += 1,
+        }
+    }
+    let first = first.into_iter().zip(0..).map(|((old, size), new)| ((old, Label(new)), size));
+    let mut overlaps: Vec<_> = first.filter(|&(_, size)| size > 0).chain(others).collect();
     overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
     let (mut taken, mut matches) = (vec![false; count(old)], vec![Label::NONE; count(new)]);
     for ((old, new), _) in overlaps {

@@ -56,7 +56,7 @@ pub enum Change {
         /// Its size after the batch.
         size: usize,
     },
-    /// A community ended: most of its members left the graph, or they scattered.
+    /// A community ended: most of its members have left the graph, or they scattered.
     #[non_exhaustive]
     Died {
         /// The community that ended.

@@ -97,6 +97,11 @@ impl Loader {
         self.graph.edge_count()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn ignored(&self) -> crate::graph::Ignored {
+        self.graph.ignored
+    }
+
     /// A copy of the graph.
     pub fn graph(&self) -> StaticGraph {
         StaticGraph::from_live(&self.graph)

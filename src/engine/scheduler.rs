@@ -101,6 +101,10 @@ impl Scheduler {
         self.touched.iter_mut().for_each(|touched| touched.push(node));
     }
 
+    pub(super) fn review(&mut self, graph: &Graph, members: &[NodeId], has_loosened: bool) {
+        self.with_rule(graph, |rule, context| rule.review(context, members, has_loosened));
+    }
+
     /// Lets the waiting nodes go unevaluated.
     pub(super) fn dismiss_waiting(&mut self) {
         self.queue.take_round(&mut self.round);

@@ -5,6 +5,11 @@ use super::{
 };
 use crate::event::{Event, Name, Op, Time};
 
+/// How many events are looked up together.
+const READ_AHEAD: usize = 32;
+/// A graph with fewer edges stays in the cache, and gains nothing from reading ahead.
+const CACHED_EDGES: usize = 50_000;
+
 /// Counts of the events that were valid and changed nothing.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Ignored {
@@ -39,7 +44,12 @@ impl Graph {
     /// Applies validated events. A node that leaves and comes back among them never left.
     #[inline]
     pub(crate) fn apply_batch(&mut self, events: &[Event], edits: &mut Edits) {
-        events.iter().for_each(|event| self.apply(event, edits));
+        for events in events.chunks(READ_AHEAD) {
+            if events.len() > 1 && self.edges.pairs > CACHED_EDGES {
+                self.read_ahead(events);
+            }
+            events.iter().for_each(|event| self.apply(event, edits));
+        }
         edits.departed.retain(|&node| !self.is_live(node));
         edits.departed.sort_unstable();
         edits.departed.dedup();
@@ -137,6 +147,12 @@ impl Graph {
         if self.edges.directed { self.edges.exact.len() } else { self.edges.pairs }
     }
 
+    /// The weight of an average link, or zero.
+    #[inline]
+    pub(crate) fn mean_weight(&self) -> f64 {
+        self.edges.total_weight / self.edges.pairs.max(1) as f64
+    }
+
     /// The weight of the link between two nodes, or zero. Takes constant time.
     #[inline]
     pub(crate) fn link_weight(&self, first: NodeId, second: NodeId) -> f32 {
@@ -151,6 +167,26 @@ impl Graph {
         arcs.filter(|&[source, target]| self.edges.ends(source, target) == [source, target])
             .map(|ends| (ends, self.edges.weight(ends).as_f64()))
             .filter(|&(_, weight)| weight > 0.0)
+    }
+
+    /// Reads what the events will need in loops without dependencies, so that the cache misses of
+    /// all of them overlap.
+    fn read_ahead(&self, events: &[Event]) {
+        let (mut nodes, mut count) = ([NodeId::NONE; 2 * READ_AHEAD], 0);
+        for name in events.iter().flat_map(Event::names) {
+            nodes[count] = self.names.find(name).unwrap_or(NodeId::NONE);
+            count += 1;
+        }
+        let mut lists: [&[Link]; 2 * READ_AHEAD] = [&[]; _];
+        for (list, node) in lists.iter_mut().zip(&nodes[..count]) {
+            *list =
+                self.edges.adjacency.get(node.index()).map_or(&[], |adjacency| adjacency.links());
+        }
+        let touch = |list: &&[Link]| {
+            let last = list.len().saturating_sub(1);
+            [0, 8, 16, last].map(|at| list.get(at.min(last)).map_or(0, |link| link.node.0))
+        };
+        std::hint::black_box(lists[..count].iter().flat_map(touch).fold(0, u32::wrapping_add));
     }
 
     #[inline]

@@ -7,12 +7,16 @@ mod choice;
 mod correction;
 mod multilevel;
 mod overlap;
+mod passes;
 mod quality;
 mod resolution;
+mod review;
 mod rule;
+mod search;
 mod sweep;
 
-pub(crate) use correction::{Effort, Verdict, correct, knob, runs_in_parallel};
+pub(crate) use correction::{Effort, Verdict, correct, knob};
+pub(crate) use passes::runs_in_parallel;
 pub use resolution::Resolution;
 pub(crate) use resolution::Tuning;
 
@@ -20,7 +24,7 @@ use super::{Cover, Label, Rule, Setup};
 use crate::graph::Frozen;
 
 pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
-    let labels = correction::from_scratch(graph, setup);
+    let labels = search::from_scratch(graph, setup);
     if !setup.overlap {
         return Cover::from_labels(labels);
     }

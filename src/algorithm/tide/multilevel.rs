@@ -6,8 +6,8 @@
 
 use super::choice::Objective;
 use super::sweep::Level;
-use crate::algorithm::{Label, Random, connected_pieces, renumber};
-use crate::graph::Frozen;
+use crate::algorithm::{Label, Random, connected_pieces, match_labels, renumber};
+use crate::graph::{Frozen, Neighbourhood};
 
 pub(super) fn singletons(graph: &Frozen) -> Vec<Label> {
     (0..graph.node_count()).map(Label::new).collect()
@@ -21,12 +21,20 @@ pub(super) fn improve(
     random: &mut Random,
 ) -> Vec<Label> {
     let level = Level { graph, sizes: &[], objective };
-    let order = level.shuffled(random);
+    let mut order = level.shuffled(random);
     level.move_nodes(&mut labels, &order);
     renumber(&mut labels);
     let mut merged = move_pieces(level, &labels, random);
     renumber(&mut merged);
     if merged != labels {
+        // Only in and beside a piece that moved is a node likely to be misplaced.
+        let matches = match_labels(&labels, &merged);
+        let mut is_awake = vec![false; labels.len()];
+        for node in graph.nodes().filter(|&node| matches[merged[node]] != labels[node]) {
+            is_awake[node] = true;
+            graph.links(node).iter().for_each(|link| is_awake[link.node] = true);
+        }
+        order.retain(|&node| is_awake[node]);
         level.move_nodes(&mut merged, &order);
     }
     connected_pieces(graph, &merged)

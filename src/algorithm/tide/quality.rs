@@ -1,6 +1,6 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use crate::algorithm::Label;
+use crate::algorithm::{Label, match_labels};
 use crate::graph::{Frozen, Neighbourhood};
 
 /// The share of edges inside communities, and the share that chance would put there.
@@ -66,8 +66,17 @@ impl Scored {
     pub(super) fn fitted_resolution(&self) -> Option<f64> {
         let Shares { inside, expected } = self.unweighted;
         let (within, between) = (inside / expected, (1.0 - inside) / (1.0 - expected));
-        (within > between && between > 0.0).then(|| (within - between) / (within / between).ln())
+        // Two decimals keep the last digits of a platform's logarithm out of the result.
+        let fit = ((within - between) / (within / between).ln() * 100.0).round() / 100.0;
+        (within > between && between > 0.0 && fit > 0.0).then_some(fit)
     }
+}
+
+/// The share of the nodes that change their community, once ids are carried over.
+pub(super) fn moved_share(old: &[Label], new: &[Label]) -> f64 {
+    let matches = match_labels(old, new);
+    let moved = old.iter().zip(new).filter(|&(&old, &new)| matches[new] != old).count();
+    moved as f64 / old.len().max(1) as f64
 }
 
 fn evidence(Shares { inside, expected }: Shares, edges: f64, sizes: &[usize]) -> f64 {
@@ -109,6 +118,6 @@ mod tests {
         assert!((scored.modularity(1.0) - 5.0 / 14.0).abs() < 1e-12);
         let saved = 6.0 * (12.0_f64 / 7.0).ln() + (2.0_f64 / 7.0).ln();
         assert!((scored.evidence - (saved - 50_f64.ln())).abs() < 0.005);
-        assert!((scored.fitted_resolution().unwrap() - 10.0 / 7.0 / 6_f64.ln()).abs() < 1e-12);
+        assert_eq!(scored.fitted_resolution(), Some(0.8));
     }
 }

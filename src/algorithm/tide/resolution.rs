@@ -1,11 +1,10 @@
-//! Choosing the resolution whose partition best compresses the graph.
+//! The resolution as a setting, and as it stands in a stream.
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::quality::Scored;
 use crate::algorithm::ConfigError;
 
 /// How small `tide` makes its communities: the higher, the smaller. 1 is plain modularity.
@@ -93,72 +92,4 @@ impl Tuning {
         let resolution = if let Resolution::Fixed(value) = resolution { value } else { 1.0 };
         Self { resolution, challenger: None }
     }
-}
-
-/// Resolutions closer than this ratio are not told apart.
-const STEP: f64 = 1.2;
-
-/// A partition with the resolution that gave it.
-pub(super) struct Trial {
-    pub(super) resolution: f64,
-    pub(super) partition: Scored,
-}
-
-impl Trial {
-    fn beats(&self, other: &Self, margin: f64) -> bool {
-        let (own, other) = (self.partition.evidence, other.partition.evidence);
-        if other.is_finite() { own > other + margin * other.abs() + 1.0 } else { own > other }
-    }
-}
-
-/// Climbs from `current` towards more evidence, and returns the winner if that is another trial.
-/// `run` gives a trial for each resolution, and may start from the partition that it is handed.
-/// A `frugal` search follows Newman's fit alone once it has positive evidence.
-pub(super) fn search(
-    current: &Trial,
-    margin: f64,
-    frugal: bool,
-    run: impl Fn(&[f64], &Trial) -> Vec<Trial>,
-) -> Option<Trial> {
-    let mut tried = vec![current.resolution];
-    let (mut best, mut plain): (Option<Trial>, Option<Trial>) = (None, None);
-    for _ in 0..8 {
-        let leader = best.as_ref().unwrap_or(current);
-        let mut candidates = candidates(leader, frugal);
-        candidates.retain(|&candidate| {
-            let is_new = tried.iter().all(|&old| (candidate / old).max(old / candidate) > STEP);
-            tried.extend(is_new.then_some(candidate));
-            is_new
-        });
-        if candidates.is_empty() {
-            break;
-        }
-        for trial in run(&candidates, leader) {
-            if trial.beats(best.as_ref().unwrap_or(current), 0.0) {
-                plain = best.replace(trial).filter(|old| old.resolution == 1.0).or(plain);
-            } else if trial.resolution == 1.0 {
-                plain = Some(trial);
-            }
-        }
-    }
-    if best.as_ref().unwrap_or(current).partition.evidence <= 0.0 {
-        return plain.or(best.filter(|best| best.resolution == 1.0));
-    }
-    best.filter(|best| best.beats(current, margin))
-}
-
-fn candidates(leader: &Trial, frugal: bool) -> Vec<f64> {
-    let convinced = leader.partition.evidence > 0.0;
-    let mut candidates = Vec::new();
-    candidates.extend((!(frugal && convinced)).then_some(1.0));
-    // Two decimals keep the last digits of a platform's logarithm out of the result.
-    let fit = leader.partition.fitted_resolution().map(|fit| (fit * 100.0).round() / 100.0);
-    candidates.extend(fit.filter(|&fit| fit > 0.0));
-    if !(frugal && convinced) {
-        candidates.push(leader.resolution * 2.0);
-    }
-    if !frugal {
-        candidates.push(leader.resolution / 2.0);
-    }
-    candidates
 }

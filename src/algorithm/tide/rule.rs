@@ -5,12 +5,17 @@ use std::collections::BinaryHeap;
 
 use super::choice::{Mass, Move, Objective, harm};
 use super::overlap;
+use super::review::better_in_pieces;
 use crate::algorithm::{Belonging, Context, Label, Labels, NodeState, Rule, Tally};
 use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
 
 /// A node with more edges than this sleeps until this fraction of its strength has turned against
 /// it, however close its choice was. So no event costs more than about this many link reads.
 const HUB_DEGREE: usize = 64;
+
+/// A review merges or splits only what it would at a resolution this much less favourable, so a
+/// community on the edge does not go back and forth.
+const HYSTERESIS: f64 = 1.15;
 
 /// The slack of a node that has not been evaluated where it stands.
 const UNKNOWN: f32 = f32::MIN;
@@ -24,6 +29,8 @@ pub(super) struct Tide {
     /// `None` until first needed, when they are read from `masses`.
     unused: Option<BinaryHeap<Reverse<Label>>>,
     tally: Tally,
+    /// Scratch space for reviews.
+    positions: Vec<u32>,
 }
 
 impl Tide {
@@ -58,6 +65,30 @@ impl Tide {
             }
         }
         context.scanned += graph.degree(node) as u64;
+    }
+
+    #[inline]
+    fn objective(&self, context: &Context<'_>, scale: f64) -> Objective {
+        Objective::new(
+            scale * context.resolution,
+            2.0 * context.graph.edges.total_weight,
+            self.max_size,
+        )
+    }
+
+    fn split_if_better(&mut self, context: &mut Context<'_>, members: &[NodeId]) {
+        let objective = self.objective(context, 1.0 / HYSTERESIS);
+        let Some(pieces) = better_in_pieces(context, members, objective, &mut self.positions)
+        else {
+            return;
+        };
+        let mut labels = vec![context.labels.of(members[0])];
+        for (&node, piece) in members.iter().zip(pieces) {
+            if piece.index() == labels.len() {
+                labels.push(self.fresh_label(context.labels));
+            }
+            self.assign(context, node, &[(labels[piece], 1.0)]);
+        }
     }
 
     #[inline]
@@ -105,8 +136,7 @@ impl Rule for Tide {
 
     fn update(&mut self, context: &mut Context<'_>, node: NodeId) {
         let (graph, own) = (context.graph, context.labels.of(node));
-        let objective =
-            Objective::new(context.resolution, 2.0 * graph.edges.total_weight, self.max_size);
+        let objective = self.objective(context, 1.0);
         let mass = Mass { volume: graph.strength(node), size: 1 };
         self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
         context.scanned += graph.degree(node) as u64;
@@ -120,6 +150,21 @@ impl Rule for Tide {
             Move::StandAlone => self.fresh_label(context.labels),
         };
         self.relabel(context, node, joined);
+    }
+
+    fn review(&mut self, context: &mut Context<'_>, members: &[NodeId], has_loosened: bool) {
+        let (graph, own) = (context.graph, context.labels.of(members[0]));
+        for &node in members {
+            self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
+            context.scanned += graph.degree(node) as u64;
+        }
+        let for_merging = self.objective(context, HYSTERESIS);
+        let (step, _) = for_merging.choose(self.masses[own], own, &mut self.tally, &self.masses);
+        if let Move::Join(label) = step {
+            members.iter().for_each(|&node| self.assign(context, node, &[(label, 1.0)]));
+        } else if has_loosened {
+            self.split_if_better(context, members);
+        }
     }
 
     fn belonging(&self, graph: &Graph, labels: &Labels, node: NodeId) -> Vec<Belonging> {

@@ -32,7 +32,8 @@ impl Level<'_> {
         runs.concat()
     }
 
-    /// Moves single nodes until none is awake. Labels must be below the number of nodes.
+    /// Wakes the nodes of `order`, and moves single nodes until none is awake.
+    /// Labels must be below the number of nodes.
     pub(super) fn move_nodes(&self, labels: &mut [Label], order: &[NodeId]) {
         let mut masses = vec![Mass::default(); labels.len()];
         self.graph.nodes().for_each(|node| masses[labels[node]].add(self.mass(node)));
@@ -40,7 +41,8 @@ impl Level<'_> {
         let mut unused: Vec<Label> = all_labels.filter(|&label| masses[label].size == 0).collect();
         let mut tally = Tally::new(labels.len());
         // A node is in the queue exactly while its slack is negative.
-        let mut slacks = vec![-1.0_f32; labels.len()];
+        let mut slacks = vec![0.0_f32; labels.len()];
+        order.iter().for_each(|&node| slacks[node] = -1.0);
         let mut queue: VecDeque<NodeId> = order.iter().copied().collect();
         while let Some(node) = queue.pop_front() {
             let (links, mass, left) = (self.graph.links(node), self.mass(node), labels[node]);

@@ -7,6 +7,7 @@
 mod adopt;
 mod job;
 mod pace;
+mod review;
 
 pub(crate) use job::{Job, Proposal};
 pub(crate) use pace::Pace;
@@ -46,6 +47,7 @@ impl Detector {
     /// Adopts or starts a correction, if `changes` more edge changes have made one due.
     #[inline]
     pub(super) fn correct_if_due(&mut self, changes: usize) {
+        self.review_hot_groups(self.config.corrector());
         let Some(algorithm) = self.config.corrector() else { return };
         if let Some(pending) = &mut self.corrector.pending {
             pending.changes_left = pending.changes_left.saturating_sub(changes as u64);

@@ -11,7 +11,7 @@ const MOST_DOUBLINGS: u32 = 4;
 const TINY_EDGES: usize = 48;
 
 static BASE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_I", 0.1));
-static BIG: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_IB", 0.25));
+static BIG: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_IB", 8000.0));
 
 /// How much the graph has changed since the last correction, and how useful those have been.
 #[derive(Clone, Copy, Default)]
@@ -48,8 +48,8 @@ impl Pace {
     fn interval(&self, graph: &Graph, algorithm: Algorithm) -> f64 {
         let least = match algorithm {
             Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => return 0.0,
-            Algorithm::Tide if graph.edges.pairs <= super::PROMPT_EDGES => *BASE,
-            Algorithm::Tide => *BIG,
+            // A larger graph is dearer to correct, and its modularity wanders less.
+            Algorithm::Tide => (*BASE * (graph.edges.pairs as f64 / *BIG).sqrt()).clamp(*BASE, 0.5),
             _ => 0.5,
         };
         least * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))

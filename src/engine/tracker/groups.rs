@@ -1,6 +1,6 @@
 //! Keeps the groups in step with the edges and the labels.
 
-use super::{Group, GroupId, Seat, Tracker};
+use super::{Group, GroupId, Seat, Tracker, Wear};
 use crate::algorithm::{Label, Labels};
 use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId};
 
@@ -9,16 +9,20 @@ impl Tracker {
     #[inline]
     pub(in crate::engine) fn follow_edges(&mut self, graph: &Graph, changes: &[EdgeChange]) {
         self.seats.resize(graph.slot_count(), Seat::default());
+        let (mean_weight, mut changed) = (graph.mean_weight(), 0.0);
         for change in changes {
+            changed += change.delta().abs();
             let [first, second] = change.ends.map(|node| self.seats[node].group);
             for group in [first, second].into_iter().filter(|&group| group != GroupId::NONE) {
                 self.add_volume(group, change.delta());
+                self.add_wear(group, change.delta().abs(), mean_weight);
             }
             if first == GroupId::NONE || second == GroupId::NONE {
                 continue;
             }
             if first == second {
                 self.sums.inner_weight += change.delta();
+                self.groups[first].wear.has_loosened |= change.after < change.before;
                 if change.after == 0.0 {
                     change
                         .both_ways()
@@ -29,6 +33,9 @@ impl Tracker {
             {
                 self.contacts.push(change.ends);
             }
+        }
+        if changed > 0.0 {
+            self.turnover += changed / graph.edges.total_weight.max(changed);
         }
     }
 
@@ -146,6 +153,7 @@ impl Tracker {
             GroupId::new(self.groups.len() - 1)
         });
         (self.groups[group].label, self.groups[group].root) = (label, root);
+        self.groups[group].wear = Wear { since: self.turnover, ..Wear::default() };
         self.founded.push(group);
         group
     }

@@ -20,6 +20,10 @@ pub(super) struct Flow {
 struct Fate {
     old_id: Option<CommunityId>,
     new_id: Option<CommunityId>,
+    /// Its members before the batch, with its losses.
+    former_size: f32,
+    /// Those that are still in the graph.
+    survivors: u32,
     has_heir: bool,
     is_heir: bool,
     largest_outflow: Option<Flow>,
@@ -79,13 +83,21 @@ impl Tracker {
     /// Gives each id to the group that got most of its nodes, unless a larger part claims that
     /// group. Between equal parts the older community wins.
     fn inherit_ids(&mut self) -> Vec<Fate> {
-        let fate = |&group: &GroupId| Fate { old_id: self.groups[group].id, ..Fate::default() };
+        let fate = |&slot: &GroupId| {
+            let group = &self.groups[slot];
+            Fate {
+                old_id: group.id,
+                former_size: group.settled_size as f32 + group.losses,
+                ..Fate::default()
+            }
+        };
         let mut fates: Vec<Fate> = self.changed_groups.iter().map(fate).collect();
         self.flows.sort_unstable_by_key(|flow| {
             (Reverse(flow.size), fates[flow.from].old_id, flow.from != flow.to, flow.to)
         });
         for &flow in &self.flows {
             let largest = *fates[flow.from].largest_outflow.get_or_insert(flow);
+            fates[flow.from].survivors += flow.size;
             fates[flow.to].largest_inflow.get_or_insert(flow);
             // A few stragglers do not carry on a community whose bulk has merged into another.
             let is_substantial = flow.size >= largest.size.div_ceil(4);
@@ -135,7 +147,9 @@ impl Tracker {
             }
             if let Some(community) = fate.old_id.filter(|_| !fate.has_heir) {
                 let size = group.settled_size as usize;
-                let bulk = fate.largest_outflow.filter(|flow| 2 * flow.size as usize >= size);
+                // The remnant of a community whose members have mostly left is no merger.
+                let bulk =
+                    fate.largest_outflow.filter(|flow| 2.0 * flow.size as f32 >= fate.former_size);
                 match bulk.and_then(|flow| fates[flow.to].new_id) {
                     Some(survivor) => merges.push((survivor, community)),
                     None => deaths.push(Change::Died { community, size }),
@@ -158,6 +172,11 @@ impl Tracker {
         for (fate, slot) in fates.iter().zip(self.changed_groups.drain(..)) {
             let group = &mut self.groups[slot];
             (group.id, group.settled_size) = (fate.new_id, group.members.len() as u32);
+            group.losses = fate.largest_inflow.map_or(0.0, |flow| {
+                let source = fates[flow.from];
+                let stands_for = source.former_size * flow.size as f32 / source.survivors as f32;
+                (stands_for - group.settled_size as f32).max(0.0)
+            });
             group.log_position = None;
             if group.members.capacity() > 4 * group.members.len() + 8 {
                 group.members.shrink_to(2 * group.members.len());

@@ -8,10 +8,12 @@ mod forest;
 mod groups;
 mod identity;
 mod modularity;
+mod wear;
 
 use std::collections::BTreeMap;
 
 pub(crate) use modularity::Sums;
+pub(crate) use wear::Wear;
 
 use crate::algorithm::Label;
 use crate::graph::{NodeId, typed_index};
@@ -54,6 +56,9 @@ pub(crate) struct Group {
     pub(crate) volume: f64,
     /// The number of members when the last batch ended.
     pub(crate) settled_size: u32,
+    /// Members that left the graph and were not replaced, in proportion to those that it still has.
+    pub(crate) losses: f32,
+    pub(crate) wear: Wear,
     /// Its place among this batch's changed groups.
     log_position: Option<u32>,
 }
@@ -70,6 +75,10 @@ pub(crate) struct Tracker {
     pub(crate) moves: u64,
     /// Links read to keep communities connected.
     pub(crate) scanned: u64,
+    /// The sum of every batch's change, as a share of the graph's weight.
+    pub(crate) turnover: f64,
+    /// Groups that have changed enough to be looked at; may hold repeats.
+    pub(super) worn: Vec<GroupId>,
     /// Groups founded since the scheduler last looked.
     pub(super) founded: Vec<GroupId>,
     /// The nodes that the last batch's records name.
@@ -114,7 +123,17 @@ impl Tracker {
 impl Group {
     pub(crate) fn new(label: Label) -> Self {
         let (members, root) = (Vec::new(), NodeId::NONE);
-        Self { label, id: None, members, root, volume: 0.0, settled_size: 0, log_position: None }
+        Self {
+            label,
+            id: None,
+            members,
+            root,
+            volume: 0.0,
+            settled_size: 0,
+            losses: 0.0,
+            wear: Wear::default(),
+            log_position: None,
+        }
     }
 
     /// The id, which every group that has members holds between batches.

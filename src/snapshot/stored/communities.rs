@@ -7,7 +7,7 @@ use super::ensure;
 use crate::algorithm::{Label, NodeState};
 use crate::engine::Detector;
 use crate::engine::scheduler::Work;
-use crate::engine::tracker::{Group, GroupId, Seat, Sums};
+use crate::engine::tracker::{Group, GroupId, Seat, Sums, Wear};
 use crate::graph::NodeId;
 use crate::membership::CommunityId;
 
@@ -15,6 +15,8 @@ use crate::membership::CommunityId;
 pub(super) struct StoredCommunities {
     /// By id: the id and the size, the label and the volume.
     groups: Column<((u64, u32), (u32, f64))>,
+    /// By id: the losses and the weight of the wear, then the turnover at its start and its flags.
+    wear: Column<((f32, f32), (f64, u32))>,
     /// By id, the volume that the rule has for the label. Empty if it keeps none.
     label_volumes: Column<f64>,
     /// Each community's members in turn: the slot and the parent, and the rank.
@@ -29,6 +31,7 @@ pub(super) struct StoredCommunities {
     inner_weight: f64,
     squared_volumes: f64,
     peak_weight: f64,
+    turnover: f64,
     moves: u64,
     evaluations: u64,
     scanned: u64,
@@ -43,6 +46,12 @@ impl StoredCommunities {
         };
         let member =
             |&node: &NodeId| ((node.0, tracker.seats[node].parent.0), tracker.seats[node].rank);
+        let wear = |Group { losses, wear, .. }: &Group| {
+            (
+                (*losses, wear.weight),
+                (wear.since, u32::from(wear.has_loosened) | u32::from(wear.was_hot) << 1),
+            )
+        };
         let holders = tracker.communities().filter_map(|group| scheduler.rule.holders(group.label));
         let (mut scores, mut terms) = (Column::with_capacity(0), Column::with_capacity(0));
         let save = |node| {
@@ -53,6 +62,7 @@ impl StoredCommunities {
         };
         Self {
             groups: tracker.communities().map(group).collect(),
+            wear: tracker.communities().map(wear).collect(),
             label_volumes: holders.map(|(_, volume)| volume).collect(),
             members: tracker.communities().flat_map(|group| &group.members).map(member).collect(),
             state_lengths: graph.nodes().map(save).collect(),
@@ -64,6 +74,7 @@ impl StoredCommunities {
             inner_weight: tracker.sums.inner_weight,
             squared_volumes: tracker.sums.squared_volumes,
             peak_weight: tracker.sums.peak_weight,
+            turnover: tracker.turnover,
             moves: tracker.moves,
             evaluations: scheduler.work.evaluations,
             scanned: scheduler.work.scanned + tracker.scanned,
@@ -88,6 +99,14 @@ impl StoredCommunities {
         let tracker = &mut detector.tracker;
         (tracker.next_id, tracker.next_rank, tracker.moves) =
             (self.next_id, self.next_rank, self.moves);
+        tracker.turnover = self.turnover;
+        for (group, ((losses, weight), (since, flags))) in
+            tracker.groups.iter_mut().zip(self.wear.iter())
+        {
+            group.losses = losses;
+            group.wear =
+                Wear { weight, since, has_loosened: flags & 1 != 0, was_hot: flags & 2 != 0 };
+        }
         tracker.sums = Sums { inner_weight, squared_volumes, peak_weight };
         detector.scheduler.work = Work { evaluations, scanned, capped_batches };
         Ok(())
