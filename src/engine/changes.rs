@@ -48,7 +48,8 @@ pub enum Change {
         /// Its community before the batch.
         previous: CommunityId,
     },
-    /// A community appeared, and no one community gave it most of its members.
+    /// A community appeared that is not mostly from one other, or that is one or two nodes from
+    /// another that has been ten times as large.
     #[non_exhaustive]
     Born {
         /// The new community.

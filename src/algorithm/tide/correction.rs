@@ -7,10 +7,6 @@ use super::search::{retreat, search};
 use crate::algorithm::{Label, Setup};
 use crate::graph::Frozen;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// The share of modularity that a partition must gain if it moves every node, and in proportion
 /// if it moves fewer. One merge in a large graph gains little, and a reshuffle must gain much more.
 const PRICE_OF_MOVES: f64 = 0.025;
@@ -22,9 +18,9 @@ const MINOR_SWITCH: f64 = 0.15;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     Warm,
-    /// A pass from singletons.
+    /// A pass from singletons, and one at the fitted resolution.
     Cold,
-    /// And other resolutions, of which one takes over after winning twice.
+    /// And a wider search among resolutions.
     Search,
     /// The same, but a winner takes over at once and the smallest warm gain is adopted.
     Final,
@@ -49,18 +45,23 @@ pub(crate) fn correct(
     let passes = Passes { graph, setup };
     let standing =
         Trial { resolution: tuning.resolution, partition: Scored::new(graph, current.to_vec()) };
+    let mut switch = |from: &Trial| {
+        let is_auto = setup.resolution == Resolution::Auto;
+        let Trial { resolution, partition } = is_auto.then(|| retune(&passes, from, &mut tuning, effort))??;
+        let tuning = Tuning { resolution, challenger: None };
+        Some(Verdict { labels: Some(partition.labels), tuning, gain: 1.0 })
+    };
+    // A switch would discard the passes at the old resolution, which a large graph cannot afford.
+    let switches_first = passes.is_large() && standing.partition.evidence > 0.0;
+    if switches_first && let Some(verdict) = switch(&standing) {
+        return verdict;
+    }
     let better = improvement(&passes, &standing, effort);
     let kept = better.as_ref().unwrap_or(&standing);
-    let gain = (kept.modularity() - standing.modularity()) / kept.modularity().abs().max(0.01);
-    if setup.resolution == Resolution::Auto
-        && let Some(Trial { resolution, partition }) = retune(&passes, kept, &mut tuning, effort)
-    {
-        return Verdict {
-            labels: Some(partition.labels),
-            tuning: Tuning { resolution, challenger: None },
-            gain: 1.0,
-        };
+    if !switches_first && let Some(verdict) = switch(kept) {
+        return verdict;
     }
+    let gain = (kept.modularity() - standing.modularity()) / kept.modularity().abs().max(0.01);
     Verdict { labels: better.map(|trial| trial.partition.labels), tuning, gain }
 }
 
@@ -91,14 +92,16 @@ fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<
 
 /// A trial at another resolution, if that should take over now.
 fn retune(passes: &Passes<'_>, kept: &Trial, tuning: &mut Tuning, effort: Effort) -> Option<Trial> {
-    if effort < Effort::Search {
-        return retreat(passes, kept);
+    let fallback = if effort < Effort::Search { retreat(passes, kept) } else { None };
+    if fallback.is_some() || effort == Effort::Warm {
+        return fallback;
     }
     let earlier = tuning.challenger.take();
-    let winner = search(passes, kept, effort == Effort::Final)?;
+    let winner = search(passes, kept, effort)?;
     tuning.challenger = Some(winner.resolution);
     let is_higher = |resolution: f64| resolution > kept.resolution;
     let takes_over = effort == Effort::Final
+        || passes.is_large()
         || earlier.is_some_and(|earlier| is_higher(earlier) == is_higher(winner.resolution))
         || moved_share(&kept.partition.labels, &winner.partition.labels) < MINOR_SWITCH;
     takes_over.then_some(winner)

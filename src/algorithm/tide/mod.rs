@@ -15,7 +15,7 @@ mod rule;
 mod search;
 mod sweep;
 
-pub(crate) use correction::{Effort, Verdict, correct, knob};
+pub(crate) use correction::{Effort, Verdict, correct};
 pub(crate) use passes::runs_in_parallel;
 pub use resolution::Resolution;
 pub(crate) use resolution::Tuning;

@@ -1,7 +1,7 @@
 //! When to correct, and how hard.
 
 use crate::algorithm::Algorithm;
-use crate::algorithm::tide::{Effort, Tuning, knob};
+use crate::algorithm::tide::{Effort, Tuning};
 use crate::graph::{EdgeChange, Graph};
 
 /// Each correction that gains nothing doubles the interval, up to this many times.
@@ -10,8 +10,19 @@ const MOST_DOUBLINGS: u32 = 4;
 /// Up to this many edges, `tide` corrects after every batch.
 const TINY_EDGES: usize = 48;
 
-static BASE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_I", 0.1));
-static BIG: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_IB", 8000.0));
+/// The wear between `tide`'s corrections, up to `SMALL_EDGES`. It then grows with the root of the
+/// size, since a larger graph is dearer to correct and its modularity wanders less.
+const LEAST_INTERVAL: f64 = 0.1;
+const SMALL_EDGES: f64 = 8000.0;
+/// Where that growth ends, and the interval of the other algorithms.
+const LONGEST_INTERVAL: f64 = 0.5;
+
+/// The wear between cold passes, and between wide searches for a resolution.
+const COLD_INTERVAL: f64 = 0.4;
+const SEARCH_INTERVAL: f64 = 2.0;
+
+/// A correction that gains less than this backs off, and one that gains five times it ends that.
+const NEGLIGIBLE_GAIN: f64 = 0.001;
 
 /// How much the graph has changed since the last correction, and how useful those have been.
 #[derive(Clone, Copy, Default)]
@@ -48,9 +59,8 @@ impl Pace {
     fn interval(&self, graph: &Graph, algorithm: Algorithm) -> f64 {
         let least = match algorithm {
             Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => return 0.0,
-            // A larger graph is dearer to correct, and its modularity wanders less.
-            Algorithm::Tide => (*BASE * (graph.edges.pairs as f64 / *BIG).sqrt()).clamp(*BASE, 0.5),
-            _ => 0.5,
+            Algorithm::Tide => (LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt()).clamp(LEAST_INTERVAL, LONGEST_INTERVAL),
+            _ => LONGEST_INTERVAL,
         };
         least * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))
     }
@@ -67,10 +77,10 @@ impl Pace {
     pub(super) fn next_effort(&self, graph: &Graph, tuning: Tuning) -> Effort {
         let wear = self.wear(graph);
         let search_after =
-            if tuning.challenger.is_some() { knob("K_S2", 0.5) } else { knob("K_S", 2.0) };
+            if tuning.challenger.is_some() { COLD_INTERVAL } else { SEARCH_INTERVAL };
         if self.since_search + wear >= search_after {
             Effort::Search
-        } else if self.since_cold + wear >= knob("K_C", 0.4) || graph.edges.pairs <= TINY_EDGES {
+        } else if self.since_cold + wear >= COLD_INTERVAL || graph.edges.pairs <= TINY_EDGES {
             Effort::Cold
         } else {
             Effort::Warm
@@ -94,9 +104,9 @@ impl Pace {
 
     /// Backs off after a correction that gained next to nothing, and returns after one that did.
     pub(super) fn learn(&mut self, gain: f64) {
-        if gain < knob("K_G0", 0.001) {
+        if gain < NEGLIGIBLE_GAIN {
             self.doublings = (self.doublings + 1).min(MOST_DOUBLINGS);
-        } else if gain > knob("K_G1", 0.005) {
+        } else if gain > 5.0 * NEGLIGIBLE_GAIN {
             self.doublings = 0;
         }
     }

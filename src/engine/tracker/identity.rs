@@ -7,6 +7,10 @@ use crate::engine::Change;
 use crate::graph::{Graph, NodeId};
 use crate::membership::CommunityId;
 
+/// So few nodes that leave a community ten times their number are a birth, not a split. They are
+/// mostly newcomers that find each other, and would drown the real splits.
+const SPLINTER: usize = 2;
+
 /// The nodes that a community gave to a group. Both are positions in the list of changed groups.
 #[derive(Clone, Copy)]
 pub(super) struct Flow {
@@ -139,7 +143,8 @@ impl Tracker {
             let group = &self.groups[group];
             if let Some(community) = fate.new_id.filter(|_| !fate.is_heir) {
                 let size = group.members.len();
-                let source = fate.largest_inflow.filter(|flow| 2 * flow.size as usize > size);
+                let is_splinter = |flow: &Flow| size <= SPLINTER && fates[flow.from].former_size >= 10.0 * size as f32;
+                let source = fate.largest_inflow.filter(|flow| 2 * flow.size as usize > size && !is_splinter(flow));
                 match source.and_then(|flow| fates[flow.from].old_id) {
                     Some(parent) => splits.push((parent, community)),
                     None => records.push(Change::Born { community, size }),

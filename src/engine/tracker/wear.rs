@@ -1,12 +1,11 @@
 //! Finds the communities that change much faster than the graph does: where merges and splits happen.
 
 use super::{GroupId, Tracker};
-use crate::algorithm::tide::knob;
 
 /// A community is looked at when this share of its volume has changed.
-static FIRST_LOOK: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_W1", 0.25));
+const FIRST_LOOK: f64 = 0.25;
 /// And after this share while it stays hot, so that the end of its change is not missed.
-static NEXT_LOOK: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("K_W2", 0.08));
+const NEXT_LOOK: f64 = 0.08;
 /// Fewer edges' worth of change than this is chance.
 const FEWEST_EDGES: f64 = 16.0;
 /// A community is hot when it changes this many times as fast as the graph.
@@ -27,7 +26,7 @@ impl Tracker {
     #[inline]
     pub(super) fn add_wear(&mut self, slot: GroupId, weight: f64, mean_weight: f64) {
         let group = &mut self.groups[slot];
-        let share = if group.wear.was_hot { *NEXT_LOOK } else { *FIRST_LOOK };
+        let share = if group.wear.was_hot { NEXT_LOOK } else { FIRST_LOOK };
         group.wear.weight += weight as f32;
         if f64::from(group.wear.weight) >= (share * group.volume).max(FEWEST_EDGES * mean_weight) {
             self.worn.push(slot);
