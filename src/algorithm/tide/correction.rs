@@ -47,7 +47,8 @@ pub(crate) fn correct(
         Trial { resolution: tuning.resolution, partition: Scored::new(graph, current.to_vec()) };
     let mut switch = |from: &Trial| {
         let is_auto = setup.resolution == Resolution::Auto;
-        let Trial { resolution, partition } = is_auto.then(|| retune(&passes, from, &mut tuning, effort))??;
+        let Trial { resolution, partition } =
+            is_auto.then(|| retune(&passes, from, &mut tuning, effort))??;
         let tuning = Tuning { resolution, challenger: None };
         Some(Verdict { labels: Some(partition.labels), tuning, gain: 1.0 })
     };

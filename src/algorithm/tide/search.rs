@@ -20,7 +20,8 @@ const PRICE_OF_MOVES: f64 = 0.15;
 pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     let passes = Passes { graph, setup };
     let first = passes.best_cold(Tuning::new(setup.resolution).resolution);
-    let winner = (setup.resolution == Resolution::Auto).then(|| search(&passes, &first, Effort::Final));
+    let winner =
+        (setup.resolution == Resolution::Auto).then(|| search(&passes, &first, Effort::Final));
     winner.flatten().unwrap_or(first).partition.labels
 }
 
@@ -91,7 +92,8 @@ fn is_ahead(trial: &Trial, leader: &Trial) -> bool {
 
 fn candidates(leader: &Trial, is_large: bool, effort: Effort) -> Vec<f64> {
     let (is_founded, is_wide) = (leader.partition.evidence > 0.0, effort >= Effort::Search);
-    let mut candidates = Vec::from_iter(leader.partition.fitted_resolution().filter(|_| is_founded || is_wide));
+    let mut candidates =
+        Vec::from_iter(leader.partition.fitted_resolution().filter(|_| is_founded || is_wide));
     if is_wide && !(is_large && is_founded) {
         candidates.extend([1.0, leader.resolution * 2.0]);
     }

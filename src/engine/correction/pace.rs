@@ -59,7 +59,8 @@ impl Pace {
     fn interval(&self, graph: &Graph, algorithm: Algorithm) -> f64 {
         let least = match algorithm {
             Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => return 0.0,
-            Algorithm::Tide => (LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt()).clamp(LEAST_INTERVAL, LONGEST_INTERVAL),
+            Algorithm::Tide => (LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt())
+                .clamp(LEAST_INTERVAL, LONGEST_INTERVAL),
             _ => LONGEST_INTERVAL,
         };
         least * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))

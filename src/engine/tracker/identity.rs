@@ -143,8 +143,12 @@ impl Tracker {
             let group = &self.groups[group];
             if let Some(community) = fate.new_id.filter(|_| !fate.is_heir) {
                 let size = group.members.len();
-                let is_splinter = |flow: &Flow| size <= SPLINTER && fates[flow.from].former_size >= 10.0 * size as f32;
-                let source = fate.largest_inflow.filter(|flow| 2 * flow.size as usize > size && !is_splinter(flow));
+                let is_splinter = |flow: &Flow| {
+                    size <= SPLINTER && fates[flow.from].former_size >= 10.0 * size as f32
+                };
+                let source = fate
+                    .largest_inflow
+                    .filter(|flow| 2 * flow.size as usize > size && !is_splinter(flow));
                 match source.and_then(|flow| fates[flow.from].old_id) {
                     Some(parent) => splits.push((parent, community)),
                     None => records.push(Change::Born { community, size }),
