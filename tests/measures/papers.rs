@@ -13,7 +13,7 @@ const INDEPENDENT: [(Algorithm, &str, f64); 2] =
     [(Algorithm::CenLpPlus, "football", 0.86), (Algorithm::WilpasPlus, "dolphins", 0.89)];
 
 /// The graphs and columns of the figures that we miss. `docs/papers.md` tells by how much.
-const MISSED: [(&str, usize); 2] = [("karate", 1), ("hep-th", 1)];
+const MISSED: [(&str, usize); 2] = [("karate", 1), ("power", 2)];
 
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]

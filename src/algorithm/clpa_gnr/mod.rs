@@ -13,7 +13,8 @@
 //! - Passes 2 and 3 are followed by reallocation 3, passes 4 to 7 by reallocation 4, and each of the
 //!   last merges by reallocation 5.
 //! - Nodes that are still solo enter the last merges as groups of one.
-//! - What the paper repeats until nothing changes is repeated at most 100 times.
+//! - What the paper repeats until nothing changes is repeated at most 100 times. A reallocation
+//!   looks at a node again only after a neighbour has moved, and moves it at most 8 times.
 
 mod admit;
 mod groups;

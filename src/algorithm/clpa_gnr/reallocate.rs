@@ -13,6 +13,9 @@ use super::{MAX_ROUNDS, by_degree};
 use crate::algorithm::Label;
 use crate::graph::{Neighbourhood, NodeId};
 
+/// The most times that one reallocation moves a node. Tied nodes can chase each other for ever.
+const MAX_MOVES: u8 = 8;
+
 /// What becomes of a node that belongs elsewhere but is not admitted there, and of groups of two.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Misfits {
@@ -46,8 +49,14 @@ fn first_quartile(group: &Group) -> f64 {
 /// Moves each grouped node, lowest degree first, to the group of most of its neighbours.
 pub(super) fn reallocate(groups: &mut Groups<'_>, condition: Condition, misfits: Misfits) {
     let order = by_degree(groups.graph);
-    let mut pass =
-        Pass { is_due: vec![true; order.len()], groups, condition, misfits, changed: true };
+    let mut pass = Pass {
+        is_due: vec![true; order.len()],
+        moves_left: vec![MAX_MOVES; order.len()],
+        groups,
+        condition,
+        misfits,
+        changed: true,
+    };
     for _ in 0..MAX_ROUNDS {
         if !std::mem::take(&mut pass.changed) {
             return;
@@ -68,8 +77,9 @@ struct Pass<'a, 'graph> {
     groups: &'a mut Groups<'graph>,
     condition: Condition,
     misfits: Misfits,
-    /// False for a node that is with a clear majority of its neighbours, none of which has moved since.
+    /// Whether a neighbour has moved since the node's last review.
     is_due: Vec<bool>,
+    moves_left: Vec<u8>,
     changed: bool,
 }
 
@@ -77,18 +87,18 @@ impl Pass<'_, '_> {
     /// Tells whether the node was dealt with: a tied one is only if `with_ties`.
     fn review(&mut self, node: NodeId, with_ties: bool) -> bool {
         let Some(own) = self.groups.label(node).filter(|_| self.is_due[node]) else { return true };
-        let majority = self.groups.majority(node);
-        self.is_due[node] = majority != Majority::Clear(own);
-        let wanted = match majority {
+        let wanted = match self.groups.majority(node) {
             Majority::Tied(_) if !with_ties => return false,
             Majority::Tied(label) => label,
             Majority::Clear(label) => Some(label),
             Majority::Nobody => None,
         };
+        self.is_due[node] = false;
         let is_admitted = |&label: &Label| label == own || self.may_move(node, label);
         let fallback = if self.misfits == Misfits::Leave { Label::NONE } else { own };
         let label = wanted.filter(is_admitted).unwrap_or(fallback);
-        if label != own {
+        if label != own && self.moves_left[node] > 0 {
+            self.moves_left[node] -= 1;
             self.set(node, label);
         }
         true
