@@ -1,76 +1,36 @@
 //! `labeltide generate` and `labeltide evaluate`, as a user runs them.
 
-use std::process::{Command, Output};
+use std::process::Command;
 
 use serde_json::Value;
-use tempfile::TempDir;
 
 use crate::common::assert_close;
+use crate::scratch::Scratch;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_labeltide");
-
-/// A scratch folder to run commands in.
-struct Folder(TempDir);
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = TempDir::new().unwrap();
-        files
-            .iter()
-            .for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-        Self(folder)
-    }
-
-    fn run(&self, line: &str) -> Output {
-        Command::new(BINARY)
-            .args(line.split(' '))
-            .current_dir(&self.0)
-            .env_clear()
-            .output()
-            .unwrap()
-    }
-
-    fn printed(&self, line: &str) -> String {
-        let output = self.run(line);
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    fn scores(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.printed(&format!("evaluate {arguments} --json"))).unwrap()
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
-    #[track_caller]
-    fn assert_refused(&self, line: &str, code: i32, message: &str) {
-        let output = self.run(line);
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert_eq!((output.status.code(), output.stdout.len()), (Some(code), 0), "{said}");
-        assert!(said.contains(message), "{said}");
-    }
+fn scores(folder: &Scratch, arguments: &str) -> Value {
+    serde_json::from_str(&folder.run(&format!("evaluate {arguments} --json")).stdout).unwrap()
 }
 
-fn triangles() -> Folder {
-    Folder::with(&[
-        ("edges", "source,target,time\na,b,1\nb,c,2\na,c,3\nc,d,4\nd,e,5\ne,f,6\nd,f,7\n"),
-        ("halves", "node,community\na,1\nb,1\nc,1\nd,2\ne,2\nf,2\n"),
-        ("partial", "a left\nb left\nd right\nz right\n"),
-        ("strangers", "node,community\nx,1\n"),
-    ])
+fn triangles() -> Scratch {
+    let folder = Scratch::with(
+        "edges",
+        "source,target,time\na,b,1\nb,c,2\na,c,3\nc,d,4\nd,e,5\ne,f,6\nd,f,7\n",
+    );
+    folder.write("halves", "node,community\na,1\nb,1\nc,1\nd,2\ne,2\nf,2\n");
+    folder.write("partial", "a left\nb left\nd right\nz right\n");
+    folder.write("strangers", "node,community\nx,1\n");
+    folder
 }
 
 #[test]
 fn scores_come_as_text_or_as_json() {
     let folder = triangles();
-    let text = folder.printed("evaluate halves --graph edges");
+    let text = folder.run("evaluate halves --graph edges").stdout;
     assert!(
         text.lines().any(|line| line.split_whitespace().eq(["modularity", "0.3571"])),
         "{text}"
     );
-    let scores = folder.scores("halves --graph edges --truth halves --topology");
+    let scores = scores(&folder, "halves --graph edges --truth halves --topology");
     assert_close(scores["modularity"].as_f64().unwrap(), 5.0 / 14.0);
     assert_eq!(
         (&scores["communities"], &scores["nmi"], &scores["ks_size"]),
@@ -84,36 +44,35 @@ fn scores_come_as_text_or_as_json() {
 
 #[test]
 fn a_window_selects_the_graph() {
-    let scores = triangles().scores("halves --graph edges --window 3");
+    let scores = scores(&triangles(), "halves --graph edges --window 3");
     assert_eq!((&scores["graph_edges"], &scores["coverage"]), (&3.into(), &1.0.into()));
 }
 
 #[test]
 fn missing_nodes_are_counted_and_told_of() {
     let folder = triangles();
-    let said = String::from_utf8(folder.run("evaluate halves --truth partial").stderr).unwrap();
-    assert!(
-        said.contains("the truth lacks 3 nodes") && said.contains("the membership lacks 1 node"),
-        "{said}"
-    );
-    let scores = folder.scores("halves --truth partial");
+    folder
+        .run("evaluate halves --truth partial")
+        .says("the truth lacks 3 nodes")
+        .says("the membership lacks 1 node");
+    let scores = scores(&folder, "halves --truth partial");
     assert_eq!((&scores["truth_common_nodes"], &scores["nmi"]), (&3.into(), &1.0.into()));
 }
 
 #[test]
 fn what_cannot_be_scored_is_refused() {
     let folder = triangles();
-    folder.assert_refused("evaluate halves --truth strangers", 1, "no node in common");
-    folder.assert_refused("evaluate strangers --graph edges", 1, "no node in common");
-    folder.assert_refused("evaluate halves --graph absent", 1, "absent");
-    folder.assert_refused("evaluate - --truth -", 2, "standard input");
-    folder.assert_refused("evaluate halves --topology", 2, "--graph");
-    folder.assert_refused("evaluate halves --graph edges --resolution nan", 2, "--resolution");
+    folder.refuses("evaluate halves --truth strangers", 1, "no node in common");
+    folder.refuses("evaluate strangers --graph edges", 1, "no node in common");
+    folder.refuses("evaluate halves --graph absent", 1, "absent");
+    folder.refuses("evaluate - --truth -", 2, "standard input");
+    folder.refuses("evaluate halves --topology", 2, "--graph");
+    folder.refuses("evaluate halves --graph edges --resolution nan", 2, "--resolution");
 }
 
 #[test]
 fn every_kind_writes_a_graph_and_a_truth_that_fit() {
-    let folder = Folder::with(&[]);
+    let folder = triangles();
     let kinds = [
         ("lfr --mixing 0.2", "edges.csv", "truth.csv"),
         ("lfr --mixing 0.2 --format jsonl", "edges.jsonl", "truth.jsonl"),
@@ -122,12 +81,12 @@ fn every_kind_writes_a_graph_and_a_truth_that_fit() {
         ("dynamic --steps 3", "events.jsonl", "truth.csv"),
     ];
     for (kind, graph, truth) in kinds {
-        assert_eq!(folder.printed(&format!("generate {kind} --out made")), "");
-        let scores = folder.scores(&format!("made/{truth} --graph made/{graph}"));
+        assert_eq!(folder.run(&format!("generate {kind} --out made")).stdout, "");
+        let scores = scores(&folder, &format!("made/{truth} --graph made/{graph}"));
         assert_eq!(scores["nodes"], scores["graph_nodes"], "{kind}");
         assert!((scores["coverage"].as_f64().unwrap() - 0.8).abs() < 0.03, "{kind}: {scores}");
         assert_eq!(
-            folder.printed(&format!("generate {kind} --truth beside")),
+            folder.run(&format!("generate {kind} --truth beside")).stdout,
             folder.read(&format!("made/{graph}"))
         );
         assert_eq!(folder.read("beside"), folder.read(&format!("made/{truth}")));
@@ -140,38 +99,40 @@ fn every_kind_writes_a_graph_and_a_truth_that_fit() {
 
 #[test]
 fn an_overlapping_truth_survives_its_file() {
-    let folder = Folder::with(&[]);
-    folder.printed("generate lfr --overlapping-nodes 70 --memberships 3 --truth truth");
-    assert_eq!(folder.scores("truth")["overlapping_nodes"], 70);
+    let folder = triangles();
+    folder.run("generate lfr --overlapping-nodes 70 --memberships 3 --truth truth");
+    assert_eq!(scores(&folder, "truth")["overlapping_nodes"], 70);
 }
 
 #[test]
 fn the_seed_comes_from_a_flag_or_the_configuration() {
-    let folder = Folder::with(&[("seed.toml", "seed = 5")]);
-    let fifth = folder.printed("generate gn --seed 5");
-    assert_eq!(folder.printed("generate gn --config seed.toml"), fifth);
-    assert_ne!(folder.printed("generate gn --config seed.toml --seed 6"), fifth);
+    let folder = Scratch::with("seed.toml", "seed = 5");
+    let fifth = folder.run("generate gn --seed 5").stdout;
+    assert_eq!(folder.run("generate gn --config seed.toml").stdout, fifth);
+    assert_ne!(folder.run("generate gn --config seed.toml --seed 6").stdout, fifth);
 }
 
 #[test]
 fn an_impossible_setting_names_its_flag_and_writes_nothing() {
-    let folder = Folder::with(&[]);
-    folder.assert_refused(
+    let folder = triangles();
+    folder.refuses(
         "generate lfr --max-degree 500 --out made",
         2,
         "--max-size must be at least 350",
     );
-    folder.assert_refused(
-        "generate dynamic --churn -1 --truth made",
-        2,
-        "--churn must be from 0 to 1",
-    );
-    assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 0);
+    folder.refuses("generate dynamic --churn -1 --truth made", 2, "--churn must be from 0 to 1");
+    assert!(!folder.path("made").exists());
 }
 
 #[test]
 #[ignore = "needs Python packages; run .ci/measures.sh"]
 fn scores_agree_with_igraph_and_scikit_learn() {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/measures/peers.py");
-    assert!(Command::new("python3").args([script, BINARY]).status().unwrap().success());
+    assert!(
+        Command::new("python3")
+            .args([script, env!("CARGO_BIN_EXE_labeltide")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }

@@ -4,6 +4,9 @@
 mod published;
 #[path = "../../benches/lifecycle/score.rs"]
 mod score;
+#[cfg(feature = "cli")]
+#[path = "../cli/scratch.rs"]
+mod scratch;
 #[path = "../support/mod.rs"]
 mod support;
 
