@@ -64,7 +64,9 @@ impl Decoder {
 
     /// Takes a table's columns from the line, if it is a header.
     pub(super) fn heed_header(&mut self, line: &[u8]) {
-        let _ = line;
+        if let Some(events) = self.events.after_header(line) {
+            self.events = events;
+        }
     }
 
     fn content(&self, records: Result<[Option<Record>; 2], String>) -> Content {

@@ -143,6 +143,8 @@ impl Shard {
     ) -> BTreeMap<Name, Portion> {
         let horizon = self.guard.horizon(cue.since_epoch());
         let mut portions = BTreeMap::<Name, Portion>::new();
+        // In single mode they all go to one graph.
+        let expected = if self.graphs.contains_key(&Name::default()) { records.len() } else { 0 };
         for Record { content, origin } in records {
             let verdict = content.entries().iter().try_for_each(|entry| {
                 self.guard.check(entry.event.time, horizon, || {
@@ -152,7 +154,8 @@ impl Shard {
                 })
             });
             let mut admit = |Entry { graph, event }| {
-                let portion = portions.entry(graph).or_default();
+                let fresh = || Portion { events: Vec::with_capacity(expected), latest: None };
+                let portion = portions.entry(graph).or_insert_with(fresh);
                 portion.latest = portion.latest.max(event.time);
                 portion.events.push(event);
             };

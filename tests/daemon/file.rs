@@ -148,6 +148,14 @@ fn a_wild_timestamp_cannot_empty_the_window() {
 }
 
 #[test]
+fn a_counter_that_looks_like_a_date_stays_a_counter() {
+    let edge =
+        |source, time| format!("{{\"source\":\"{source}\",\"target\":\"hub\",\"time\":{time}}}\n");
+    let input = [edge("a", 20_240_100), edge("b", 20_240_101)].concat();
+    assert_eq!(pipe("--window 10", input.as_bytes()).0, ["a", "b", "hub"]);
+}
+
+#[test]
 fn the_wall_clock_expires_a_quiet_graph() {
     let folder = tempdir().unwrap();
     append(&folder.path().join("log"), "{\"source\":\"a\",\"target\":\"b\"}\n");

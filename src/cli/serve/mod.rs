@@ -16,7 +16,7 @@ use crate::daemon::{self, Decoder, Monitor, Plan, Records, Stop};
 use crate::snapshot::Store;
 
 /// Large enough that commits are a small part of catching up.
-const BATCH: usize = 10_000;
+const BATCH: usize = 50_000;
 
 #[derive(clap::Args)]
 #[command(
@@ -37,7 +37,7 @@ pub(super) struct Args {
     /// Exit once what the input holds now has been read
     #[arg(long)]
     until_end: bool,
-    /// The most records in a batch [default: 10000]
+    /// The most records in a batch [default: 50000]
     #[arg(long, value_name = "N")]
     batch: Option<NonZeroUsize>,
     /// What the records are [default: events]
@@ -100,8 +100,9 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
 impl Args {
     fn plan(&self, settings: &Settings, layers: &Layers, grouped: bool) -> Result<Plan> {
         let mut config = self.detector.resolve(layers)?;
-        let input = self.input.resolve(layers)?;
-        config.time_unit = input.time_unit.unwrap_or(config.time_unit);
+        let mut input = self.input.resolve(layers)?;
+        // A stream gives no chance to work the unit out, and a record alone could pass for a date.
+        config.time_unit = *input.time_unit.get_or_insert(config.time_unit);
         Ok(Plan {
             config,
             decoder: Decoder::new(input, self.records.unwrap_or(settings.daemon.records), grouped),

@@ -81,7 +81,8 @@ impl Reader {
     }
 
     fn send(&self, line: Option<Line>) -> Result<()> {
-        Ok(line.map_or(Ok(()), |line| self.next.send(line))?)
+        let Some(line) = line else { return Ok(()) };
+        Ok(self.next.send(line)?)
     }
 
     fn fresh(&self) -> Lines {

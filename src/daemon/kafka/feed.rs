@@ -17,17 +17,18 @@ use rdkafka::consumer::{BaseConsumer, Consumer};
 use super::client::{Closing, Log};
 use super::cluster::{ATTEMPT, Cluster, Offsets, Partition, from_list, to_list};
 use super::failure::Interrupted;
+use super::haul::{Haul, Origin, Original};
 use super::journal::Range;
-use super::lane::{Lane, Origin};
+use super::lane::Lane;
 use super::placement::Placement;
 use crate::daemon::Stop;
 use crate::daemon::decode::Decoder;
-use crate::daemon::record::Record;
+use crate::daemon::record::{Content, Record};
 use crate::daemon::stop::GLANCE;
 use crate::event::Time;
 
 /// A batch of large records closes at this many bytes.
-const MAX_BYTES: usize = 32 << 20;
+const MAX_BYTES: usize = 16 << 20;
 
 /// Each partition's first record: its time, and the partition's index.
 type Heads = BinaryHeap<Reverse<(Option<Time>, usize)>>;
@@ -38,6 +39,8 @@ pub(super) struct Feed<'a> {
     consumer: Closing<Arc<BaseConsumer<Log>>>,
     decoder: &'a Decoder,
     pub(super) placement: Placement,
+    /// The best guess at the size of the next batch.
+    last_count: usize,
 }
 
 impl<'a> Feed<'a> {
@@ -52,6 +55,7 @@ impl<'a> Feed<'a> {
             consumer: Closing::new(Arc::new(consumer)),
             decoder,
             placement,
+            last_count: 0,
         })
     }
 
@@ -77,20 +81,21 @@ impl<'a> Feed<'a> {
         Ok(())
     }
 
-    /// Takes up to `count` records, and tells whether the batch closed for its size.
+    /// Takes up to `count` records into the `haul`, and tells whether it closed for its size.
     pub(super) fn take(
         &mut self,
         count: usize,
         horizon: Option<Time>,
+        haul: &mut Haul,
     ) -> Result<(Vec<Record<Origin>>, bool)> {
-        let (mut records, mut bytes) = (Vec::new(), 0);
-        let mut full = false;
-        self.merge(horizon, |record| {
-            bytes += record.origin.size();
-            records.push(record);
-            full = records.len() >= count || bytes >= MAX_BYTES;
+        let (mut records, mut full) = (Vec::with_capacity(self.last_count), false);
+        self.merge(horizon, |lane, content, original| {
+            records.push(Record { content, origin: haul.keep(lane, original) });
+            full = records.len() >= count || haul.size() >= MAX_BYTES;
             !full
         })?;
+        self.last_count = records.len();
+        haul.partitions = self.lanes.iter().map(|lane| lane.partition.clone()).collect();
         if self.lanes.iter().any(Lane::is_drained) {
             for (partition, position) in from_list(&self.consumer.position()?) {
                 if let Ok(index) = self.find(&partition) {
@@ -107,7 +112,7 @@ impl<'a> Feed<'a> {
         ranges: &[Range],
         horizon: Option<Time>,
         stop: &Stop,
-    ) -> Result<Vec<Record<Origin>>> {
+    ) -> Result<Vec<Record<()>>> {
         self.open(&ranges.iter().map(|range| (range.partition(), range.from)).collect())?;
         for lane in &mut self.lanes {
             let range = ranges.iter().find(|range| range.is_of(&lane.partition));
@@ -117,8 +122,8 @@ impl<'a> Feed<'a> {
         let mut records = Vec::new();
         while self.lanes.iter().any(Lane::is_behind) {
             Interrupted::check(stop)?;
-            self.merge(horizon, |record| {
-                records.push(record);
+            self.merge(horizon, |_, content, _| {
+                records.push(Record { content, origin: () });
                 true
             })?;
         }
@@ -130,7 +135,7 @@ impl<'a> Feed<'a> {
     fn merge(
         &mut self,
         horizon: Option<Time>,
-        mut accept: impl FnMut(Record<Origin>) -> bool,
+        mut accept: impl FnMut(usize, Content, Original<'_>) -> bool,
     ) -> Result<()> {
         self.attend()?;
         let mut heads = Heads::with_capacity(self.lanes.len());
@@ -140,7 +145,9 @@ impl<'a> Feed<'a> {
             }
         }
         while let Some(Reverse((_, index))) = heads.pop() {
-            let wanted = self.lanes[index].take().is_some_and(&mut accept);
+            let wanted = self.lanes[index]
+                .take()
+                .is_some_and(|(content, original)| accept(index, content, original));
             if !wanted || !self.enter(index, horizon, &mut heads)? {
                 break;
             }

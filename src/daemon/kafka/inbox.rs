@@ -4,8 +4,9 @@ use anyhow::Result;
 
 use super::cluster::Offsets;
 use super::feed::Feed;
+use super::haul::{Haul, Origin};
 use super::journal::Range;
-use super::lane::{Lane, Origin};
+use super::lane::Lane;
 use super::worker::Worker;
 use crate::daemon::pipeline::{Flow, Intake, Source};
 use crate::daemon::record::Content;
@@ -58,28 +59,29 @@ impl<'a> Inbox<'a> {
 
 impl Source for Inbox<'_> {
     type Origin = Origin;
-    type Mark = Vec<Range>;
+    type Mark = Haul;
 
-    fn gather(&mut self, horizon: Option<Time>) -> Result<Intake<Origin, Vec<Range>>> {
-        let site = &self.worker.site;
+    fn gather(&mut self, horizon: Option<Time>) -> Result<Intake<Origin, Haul>> {
+        let site = &*self.worker.site;
         let until_end = site.plan.until_end;
         if !until_end {
             self.follow_growth()?;
         }
         let starts: Vec<i64> = self.feed.lanes.iter().map(Lane::cursor).collect();
-        let (records, full) = self.feed.take(self.worker.site.plan.batch, horizon)?;
+        let mut haul = Haul::default();
+        let (records, full) = self.feed.take(site.plan.batch, horizon, &mut haul)?;
         if self.feed.placement.group.is_some()
             && records.iter().any(|record| matches!(record.content, Content::Bad(_)))
         {
             // Strays are the first sign of added partitions, and then they are not the ones at fault.
-            self.worker.site.check_layout()?;
+            site.check_layout()?;
         }
         let flow = match (full || self.feed.lanes.iter().any(Lane::is_behind), until_end) {
             (true, _) => Flow::Behind,
             (false, false) => Flow::CaughtUp,
             (false, true) => Flow::Ended,
         };
-        let mark = self.close_ranges(&starts);
-        Ok(Intake { records, moved: !mark.is_empty(), mark, flow })
+        haul.ranges = self.close_ranges(&starts);
+        Ok(Intake { records, moved: !haul.ranges.is_empty(), mark: haul, flow })
     }
 }

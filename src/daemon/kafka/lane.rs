@@ -10,31 +10,16 @@ use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use super::client::Log;
 use super::cluster::{Partition, is_refusal};
 use super::failure::Gap;
-use crate::daemon::record::{Content, Record};
-
-/// Where a record came from and what it was, for its dead letter.
-pub(super) struct Origin {
-    pub(super) partition: Partition,
-    pub(super) offset: i64,
-    /// The key and then the value.
-    bytes: Vec<u8>,
-    key_length: usize,
-}
-
-impl Origin {
-    pub(super) fn key_and_value(&self) -> (&[u8], &[u8]) {
-        self.bytes.split_at(self.key_length)
-    }
-
-    pub(super) fn size(&self) -> usize {
-        self.bytes.len()
-    }
-}
+use super::haul::Original;
+use crate::daemon::record::Content;
 
 pub(super) struct Lane {
     pub(super) partition: Partition,
     queue: PartitionQueue<Log>,
-    head: Option<Record<Origin>>,
+    /// The record at the offset `reached`, once it has come, and its bytes.
+    head: Option<Content>,
+    key: Vec<u8>,
+    value: Vec<u8>,
     /// Every offset below this was taken or holds no record.
     reached: i64,
     /// Where the partition ended when it was last looked at.
@@ -51,6 +36,8 @@ impl Lane {
             partition,
             queue,
             head: None,
+            key: Vec::new(),
+            value: Vec::new(),
             reached: start,
             end: start,
             limit: i64::MAX,
@@ -79,8 +66,13 @@ impl Lane {
         }
     }
 
-    pub(super) fn take(&mut self) -> Option<Record<Origin>> {
-        self.head.take().inspect(|record| self.reached = record.origin.offset + 1)
+    pub(super) fn take(&mut self) -> Option<(Content, Original<'_>)> {
+        let (content, offset) = (self.head.take()?, self.reached);
+        self.reached += 1;
+        Some((
+            content,
+            Original { partition: &self.partition, offset, key: &self.key, value: &self.value },
+        ))
     }
 
     /// The next record below the limit, if it is here or arrives within `wait`.
@@ -92,8 +84,7 @@ impl Lane {
         if self.head.is_none() && self.reached < self.limit {
             self.poll(wait, decode)?;
         }
-        let head = self.head.as_ref().filter(|record| record.origin.offset < self.limit);
-        Ok(head.map(|record| &record.content))
+        Ok(self.head.as_ref().filter(|_| self.reached < self.limit))
     }
 
     fn poll(&mut self, wait: Duration, decode: impl Fn(Option<&[u8]>) -> Content) -> Result<()> {
@@ -106,11 +97,11 @@ impl Lane {
                 if offset < self.reached {
                     bail!(Gap(format!("{} went back to offset {offset}", self.partition)));
                 }
-                let key = message.key().unwrap_or_default();
-                let bytes = [key, message.payload().unwrap_or_default()].concat();
-                let partition = self.partition.clone();
-                let origin = Origin { partition, offset, bytes, key_length: key.len() };
-                self.head = Some(Record { content: decode(message.payload()), origin });
+                self.key.clear();
+                self.key.extend_from_slice(message.key().unwrap_or_default());
+                self.value.clear();
+                self.value.extend_from_slice(message.payload().unwrap_or_default());
+                self.head = Some(decode(message.payload()));
                 (self.reached, self.drained) = (offset, false);
             }
         }

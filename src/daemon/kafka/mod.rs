@@ -9,6 +9,7 @@ mod cluster;
 mod crew;
 mod failure;
 mod feed;
+mod haul;
 mod inbox;
 mod journal;
 mod lane;

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::cluster::{Offsets, Partition};
+use super::haul::{Haul, Origin, Original};
 use super::journal::{self, Manifest, Range};
-use super::lane::Origin;
 use super::producer::outgoing;
 use super::settings::Outputs;
 use super::transaction::Transactor;
@@ -100,8 +100,8 @@ impl Outbox<'_> {
     }
 }
 
-impl Sink<Origin, Vec<Range>> for Outbox<'_> {
-    fn commit(&mut self, batches: &[Applied<Origin, Vec<Range>>]) -> Result<()> {
+impl Sink<Origin, Haul> for Outbox<'_> {
+    fn commit(&mut self, batches: &[Applied<Origin, Haul>]) -> Result<()> {
         if batches.is_empty() {
             return self.outputs.as_ref().map_or(Ok(()), |(transactor, _)| transactor.attend());
         }
@@ -112,9 +112,9 @@ impl Sink<Origin, Vec<Range>> for Outbox<'_> {
                 .try_for_each(|(sequence, batch)| send_batch(writer, sequence, batch))
         })?;
         for batch in batches {
-            self.ledger.advance(&batch.mark);
+            self.ledger.advance(&batch.mark.ranges);
             for reject in &batch.outcome.rejects {
-                let Origin { partition, offset, .. } = &reject.origin;
+                let Original { partition, offset, .. } = batch.mark.original(&reject.origin);
                 self.complaints.add(format_args!("offset {offset} of {partition}"), &reject.reason);
             }
         }
@@ -135,16 +135,14 @@ impl Sink<Origin, Vec<Range>> for Outbox<'_> {
     }
 }
 
-fn send_batch(
-    writer: &Writer<'_>,
-    sequence: u64,
-    batch: &Applied<Origin, Vec<Range>>,
-) -> Result<()> {
-    batch.outcome.rejects.iter().try_for_each(|reject| writer.dead_letter(reject))?;
+fn send_batch(writer: &Writer<'_>, sequence: u64, batch: &Applied<Origin, Haul>) -> Result<()> {
+    for reject in &batch.outcome.rejects {
+        writer.dead_letter(batch.mark.original(&reject.origin), &reject.reason)?;
+    }
     let manifest = Manifest {
         format: journal::FORMAT,
         sequence,
-        ranges: batch.mark.clone(),
+        ranges: batch.mark.ranges.clone(),
         cue: batch.cue,
         records: batch.outcome.records,
         digest: writer.changes(&batch.outcome.changes)?,

@@ -100,7 +100,13 @@ impl Transactor {
     fn persist(&self) -> Result<()> {
         use RDKafkaErrorCode as Code;
         match self.producer.0.client().fatal_error() {
-            Some((Code::Fenced | Code::ProducerFenced | Code::InvalidProducerEpoch | Code::InvalidTransactionalState, _)) => {
+            Some((
+                Code::Fenced
+                | Code::ProducerFenced
+                | Code::InvalidProducerEpoch
+                | Code::InvalidTransactionalState,
+                _,
+            )) => {
                 bail!(Fenced)
             }
             Some((_, reason)) => bail!("the Kafka producer has failed: {reason}"),

@@ -4,11 +4,10 @@ use anyhow::Result;
 use rdkafka::message::{Header, OwnedHeaders};
 use serde::Serialize;
 
-use super::lane::Origin;
+use super::haul::Original;
 use super::producer::outgoing;
 use super::settings::Outputs;
 use super::transaction::Transactor;
-use crate::daemon::record::Reject;
 use crate::daemon::shard::key;
 use crate::event::{Name, Time};
 use crate::output::ChangeRecord;
@@ -137,15 +136,15 @@ impl Writer<'_> {
     }
 
     /// The record as it came, with its reason and origin in headers.
-    pub(super) fn dead_letter(&self, Reject { reason, origin }: &Reject<Origin>) -> Result<()> {
+    pub(super) fn dead_letter(&self, original: Original<'_>, reason: &str) -> Result<()> {
         let Some(topic) = &self.topics.dead_letters else { return Ok(()) };
-        let (key, value) = origin.key_and_value();
+        let Original { partition, offset, key, value } = original;
         let cut = key.len().max(value.len()) > MAX_PART;
         let headers = [
             ("labeltide.reason", &reason[..reason.floor_char_boundary(MAX_PART)]),
-            ("labeltide.topic", &origin.partition.topic),
-            ("labeltide.partition", &origin.partition.number.to_string()),
-            ("labeltide.offset", &origin.offset.to_string()),
+            ("labeltide.topic", &partition.topic),
+            ("labeltide.partition", &partition.number.to_string()),
+            ("labeltide.offset", &offset.to_string()),
             ("labeltide.truncated", &cut.to_string()),
         ]
         .into_iter()

@@ -62,9 +62,7 @@ impl Client {
             while ended.len() < count {
                 match consumer.poll(ATTEMPT) {
                     Some(Ok(message)) => messages.push(message.detach()),
-                    Some(Err(KafkaError::PartitionEOF(partition))) => {
-                        ended.extend([partition])
-                    }
+                    Some(Err(KafkaError::PartitionEOF(partition))) => ended.extend([partition]),
                     _ => return false,
                 }
             }
