@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::io;
 
 use askama::Template;
+use indicatif::HumanCount;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::census::MAX_LISTED;
 use super::chart::Chart;
+use super::frame::MAX_TIES;
 use super::lifecycle::{Happening, Life};
 use super::sketch::MAX_SKETCHED;
 use super::trails::{Trail, Trails};
@@ -125,38 +127,41 @@ fn path_row(name: &Name, trail: &Trail) -> Vec<Value> {
 
 fn omissions(recorder: &Recorder, last: Point, events_kept: usize, paths: &Paths) -> Vec<String> {
     let Recorder { frames, points, trails, lifecycle, .. } = recorder;
-    let steps = last.step as usize;
-    let mut omissions = Vec::new();
-    let mut say = |applies: bool, sentence: String| omissions.extend(applies.then_some(sentence));
-    let (drawn, plotted) = (frames.len(), points.len());
-    say(drawn < steps, format!("The diagram shows {drawn} evenly spaced steps of {steps}."));
-    say(plotted < steps, format!("The timelines show {plotted} evenly spaced steps of {steps}."));
-    say(
-        frames.iter().any(|frame| frame.point.communities > MAX_LISTED),
-        format!("The map and the table hold the {MAX_LISTED} largest communities of each step."),
-    );
-    say(
-        frames.iter().any(|frame| frame.sketch.is_none()),
-        format!("The map leaves out the nodes of a step that has over {MAX_SKETCHED}."),
-    );
-    let (one_in, events) = (trails.one_in, lifecycle.total);
-    say(one_in > 1, format!("Flows are estimated from one node in {one_in}. Sizes are exact."));
-    say(
-        !paths.whole,
-        format!(
-            "Search knows {} nodes, the best connected of those that were followed. \
-             partitions.csv has them all.",
-            paths.kept
+    let count = |count: usize| HumanCount(count as u64);
+    let (drawn, plotted, steps) = (frames.len(), count(points.len()), HumanCount(last.step.into()));
+    let (one_in, searchable) = (trails.one_in, count(paths.kept));
+    let (listed, events) = (count(events_kept), HumanCount(lifecycle.total));
+    let sentences = [
+        (
+            (drawn as u64) < steps.0,
+            format!("The diagram shows {drawn} evenly spaced steps of {steps}."),
         ),
-    );
-    say(
-        (events_kept as u64) < events,
-        format!(
-            "Of {events} lifecycle events, the {events_kept} that involve the most nodes are \
-             listed. changes.jsonl has them all."
+        (
+            plotted.0 < steps.0,
+            format!("The timelines show {plotted} evenly spaced steps of {steps}."),
         ),
-    );
-    omissions
+        (
+            frames.iter().any(|frame| frame.point.communities > MAX_LISTED),
+            format!("The map and the table hold the {MAX_LISTED} largest communities of a step."),
+        ),
+        (
+            frames.iter().any(|frame| frame.ties.len() == MAX_TIES),
+            format!("The map draws the {MAX_TIES} heaviest ties between communities."),
+        ),
+        (
+            frames.iter().any(|frame| frame.sketch.is_none()),
+            format!("The map leaves out the nodes of a step that has over {MAX_SKETCHED}."),
+        ),
+        (one_in > 1, format!("Flows are estimated from one node in {one_in}. Sizes are exact.")),
+        (!paths.whole, format!("Search knows {searchable} nodes. partitions.csv has them all.")),
+        (
+            listed.0 < events.0,
+            format!(
+                "The {listed} largest lifecycle events of {events} are listed. changes.jsonl has all."
+            ),
+        ),
+    ];
+    sentences.into_iter().filter_map(|(applies, sentence)| applies.then_some(sentence)).collect()
 }
 
 /// The detector's settings that are set, with only the running algorithm's options.

@@ -8,7 +8,7 @@ use super::sketch::Sketch;
 use crate::{CommunityId, Name};
 
 /// More lines than this hide the map.
-const MAX_TIES: usize = 150;
+pub(super) const MAX_TIES: usize = 150;
 
 /// In characters. A longer name is cut where it only serves as a label.
 const LONGEST_LABEL: usize = 48;
@@ -19,7 +19,7 @@ pub(super) struct Frame {
     /// The largest first.
     pub(super) communities: Vec<Community>,
     /// Two places in `communities` and the weight between them, the heaviest first.
-    ties: Vec<(usize, usize, f32)>,
+    pub(super) ties: Vec<(usize, usize, f32)>,
     pub(super) sketch: Option<Sketch>,
 }
 

@@ -131,7 +131,7 @@ impl Follower {
                 self.in_hand = self.status.feed().read(self.position).await;
                 continue;
             };
-            if self.position % RECORDS_PER_TURN == 0 {
+            if self.position.is_multiple_of(RECORDS_PER_TURN) {
                 tokio::task::yield_now().await;
             }
             if let Some(event) = self.advance(&entry) {

@@ -66,7 +66,8 @@ fn is_loopback(address: IpAddr) -> bool {
 /// Looks at every byte, so that the time taken does not tell how much of a guess was right.
 fn same_secret(offered: &str, secret: &str) -> bool {
     let pairs = offered.bytes().zip(secret.bytes());
-    let difference = pairs.fold(0, |seen, (left, right)| std::hint::black_box(seen | left ^ right));
+    let difference =
+        pairs.fold(0, |seen, (left, right)| std::hint::black_box(seen | (left ^ right)));
     difference == 0 && offered.len() == secret.len()
 }
 

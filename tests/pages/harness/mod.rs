@@ -1,0 +1,43 @@
+//! What the tests drive: a replay, a daemon, an HTTP client and a browser.
+
+pub mod browser;
+pub mod client;
+pub mod daemon;
+pub mod replay;
+
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+/// Long enough for a busy machine. Only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+/// A name that runs a script if a page takes it for markup.
+pub const HOSTILE: &str = "</script><img src=x onerror=alert(1)>";
+
+/// The binary, with none of the caller's settings.
+pub fn labeltide() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_labeltide"));
+    command.env_clear();
+    command
+}
+
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "waited in vain until {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}
+
+/// JSON lines that do `op` to the edge between every two of `names`.
+pub fn clique(op: &str, names: &[&str], time: u64) -> String {
+    let mut lines = String::new();
+    for (place, source) in names.iter().enumerate() {
+        for target in &names[..place] {
+            let event =
+                serde_json::json!({ "op": op, "source": source, "target": target, "time": time });
+            lines += &format!("{event}\n");
+        }
+    }
+    lines
+}

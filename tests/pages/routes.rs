@@ -1,0 +1,97 @@
+//! Look-ups, paging and metrics.
+
+use serde_json::{Value, json};
+
+use crate::harness::client::send;
+use crate::harness::daemon::Daemon;
+use crate::harness::{clique, wait_until};
+
+/// Every item of a paged list, two a page.
+fn walk(daemon: &Daemon, path: &str, list: &str) -> Vec<Value> {
+    let (mut items, mut after) = (Vec::new(), String::new());
+    loop {
+        let page = daemon.get(&format!("{path}?limit=2{after}")).json();
+        let found = page[list].as_array().unwrap();
+        assert!((1..=2).contains(&found.len()), "{page}");
+        items.extend_from_slice(found);
+        if page["next"].is_null() {
+            return items;
+        }
+        after = format!("&after={}", page["next"].to_string().trim_matches('"'));
+    }
+}
+
+#[test]
+fn a_node_leads_to_its_community_and_that_to_its_members() {
+    let daemon = Daemon::with_triangles();
+    let node = daemon.get("/v1/nodes/ed").json();
+    let community = &node["community"];
+    assert_eq!(node["size"], 3);
+    assert_eq!(node["memberships"], json!([{ "community": community, "belonging": 1.0 }]));
+    let members = daemon.get(&format!("/v1/communities/{community}")).json();
+    assert_eq!(members["members"], json!(["di", "ed", "flo"]));
+    let stats = daemon.get("/v1/stats").json();
+    assert_eq!([&stats["nodes"], &stats["edges"], &stats["communities"]], [6, 6, 2]);
+}
+
+#[test]
+fn any_name_can_be_looked_up() {
+    let mut daemon = Daemon::start();
+    daemon.feed(&clique("add_edge", &["a/b c+?", "é\n", ".."], 1));
+    for (path, name) in [("/a%2Fb%20c+%3F", "a/b c+?"), ("/%C3%A9%0A", "é\n"), ("?name=..", "..")]
+    {
+        assert_eq!(daemon.get(&format!("/v1/nodes{path}")).json()["node"], name);
+    }
+}
+
+#[test]
+fn pages_list_everything_once_and_in_order() {
+    let mut daemon = Daemon::with_triangles();
+    daemon.feed(&clique("add_edge", &["10", "9", "x", "007", "100", "y"], 3));
+    let communities = walk(&daemon, "/v1/communities", "communities");
+    assert_eq!(communities.len(), 3);
+    assert!(communities.is_sorted_by_key(|listed| listed["community"].as_u64()));
+    let largest = &daemon.get("/v1/communities?order=size&limit=1").json()["communities"][0];
+    let members = walk(&daemon, &format!("/v1/communities/{}", largest["community"]), "members");
+    assert_eq!(members, ["9", "10", "100", "007", "x", "y"]);
+}
+
+#[test]
+fn a_wrong_request_is_told_what_is_wrong() {
+    let daemon = Daemon::with_triangles();
+    for (request, refusal) in [
+        ("GET /v1/nodes/nobody", "404 unknown_node"),
+        ("GET /v1/nodes/%FF", "400 bad_request"),
+        ("GET /v1/nodes", "400 bad_request"),
+        ("GET /v1/communities/999", "404 unknown_community"),
+        ("GET /v1/communities/-1", "400 bad_request"),
+        ("GET /v1/communities?limit=0", "400 bad_request"),
+        ("GET /v1/communities?limit=10001", "400 bad_request"),
+        ("GET /v1/communities?offset=5", "400 bad_request"),
+        ("GET /v1/communities?order=size&after=1", "400 bad_request"),
+        ("GET /v1/stats?graph=other", "400 bad_request"),
+        ("GET /v1/changes?only=some", "400 bad_request"),
+        ("GET /v2/stats", "404 unknown_route"),
+        ("GET /assets/report/report.html", "404 unknown_route"),
+        ("POST /v1/stats", "405 read_only"),
+    ] {
+        assert_eq!(send(daemon.address, request, &[]).refusal(), refusal, "{request}");
+    }
+}
+
+#[test]
+fn metrics_count_what_the_daemon_did() {
+    let daemon = Daemon::with_triangles();
+    for line in [
+        "labeltide_records_total 6",
+        "labeltide_events_total 6",
+        "labeltide_rejects_total 0",
+        "labeltide_nodes 6.0",
+        "labeltide_modularity 0.5",
+        "labeltide_ready 1.0",
+        "# TYPE labeltide_corrections counter",
+        "# TYPE labeltide_batch_latency_seconds histogram",
+    ] {
+        wait_until(line, || daemon.get("/metrics").text().lines().any(|given| given == line));
+    }
+}
