@@ -61,8 +61,8 @@ pub(crate) trait Rule: Send + Sync {
     /// Follows the last round of a batch, also when the work cap ended it.
     fn end_batch(&mut self, _context: &mut Context<'_>) {}
 
-    /// May merge a whole community into a neighbour or, if it `has_loosened`, split it.
-    fn review(&mut self, _context: &mut Context<'_>, _members: &[NodeId], _has_loosened: bool) {}
+    /// May merge a whole community into a neighbour, or split it.
+    fn review(&mut self, _context: &mut Context<'_>, _members: &[NodeId]) {}
 
     /// The labels that the node belongs to, with positive shares on any scale, in any order.
     fn belonging(&self, _graph: &Graph, labels: &Labels, node: NodeId) -> Vec<Belonging> {

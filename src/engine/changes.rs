@@ -48,8 +48,7 @@ pub enum Change {
         /// Its community before the batch.
         previous: CommunityId,
     },
-    /// A community appeared that is not mostly from one other, or that is one or two nodes from
-    /// another that has been ten times as large.
+    /// A community appeared: of newcomers, from several others, or as a splinter of one or two nodes.
     #[non_exhaustive]
     Born {
         /// The new community.

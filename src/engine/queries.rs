@@ -83,10 +83,7 @@ impl Detector {
 
     /// Every edge once, with its exact weight, in no particular order.
     pub fn edges(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
-        let name = |node| self.graph.name(node);
-        self.graph
-            .exact_edges()
-            .map(move |([source, target], weight)| (name(source), name(target), weight))
+        self.graph.named_edges()
     }
 
     /// A copy of the whole membership. This sorts all the nodes.

@@ -101,8 +101,8 @@ impl Scheduler {
         self.touched.iter_mut().for_each(|touched| touched.push(node));
     }
 
-    pub(super) fn review(&mut self, graph: &Graph, members: &[NodeId], has_loosened: bool) {
-        self.with_rule(graph, |rule, context| rule.review(context, members, has_loosened));
+    pub(super) fn review(&mut self, graph: &Graph, members: &[NodeId]) {
+        self.with_rule(graph, |rule, context| rule.review(context, members));
     }
 
     /// Lets the waiting nodes go unevaluated.

@@ -160,13 +160,13 @@ impl Graph {
     }
 
     /// Every edge with its exact weight. This walks the whole graph.
-    pub(crate) fn exact_edges(&self) -> impl Iterator<Item = (Ends, f64)> {
+    pub(crate) fn named_edges(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
         let arcs = self
             .nodes()
             .flat_map(|node| self.links(node).iter().map(move |link| [node, link.node]));
         arcs.filter(|&[source, target]| self.edges.ends(source, target) == [source, target])
-            .map(|ends| (ends, self.edges.weight(ends).as_f64()))
-            .filter(|&(_, weight)| weight > 0.0)
+            .map(|ends| (self.name(ends[0]), self.name(ends[1]), self.edges.weight(ends).as_f64()))
+            .filter(|&(.., weight)| weight > 0.0)
     }
 
     /// Reads what the events will need in loops without dependencies, so that the cache misses of

@@ -152,7 +152,7 @@ impl Rule for Tide {
         self.relabel(context, node, joined);
     }
 
-    fn review(&mut self, context: &mut Context<'_>, members: &[NodeId], has_loosened: bool) {
+    fn review(&mut self, context: &mut Context<'_>, members: &[NodeId]) {
         let (graph, own) = (context.graph, context.labels.of(members[0]));
         for &node in members {
             self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
@@ -162,7 +162,7 @@ impl Rule for Tide {
         let (step, _) = for_merging.choose(self.masses[own], own, &mut self.tally, &self.masses);
         if let Move::Join(label) = step {
             members.iter().for_each(|&node| self.assign(context, node, &[(label, 1.0)]));
-        } else if has_loosened {
+        } else {
             self.split_if_better(context, members);
         }
     }

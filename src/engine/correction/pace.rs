@@ -31,6 +31,8 @@ pub(crate) struct Pace {
     pub(crate) weight_changed: f64,
     /// Edges that appeared or vanished.
     pub(crate) edges_changed: u64,
+    /// The edges that the graph had then.
+    pub(crate) edges_then: u64,
     pub(crate) doublings: u32,
     /// The graph's turnover since the last cold pass, and since the last search for a resolution.
     pub(crate) since_cold: f64,
@@ -70,9 +72,11 @@ impl Pace {
     pub(super) fn is_due(&self, graph: &Graph, algorithm: Algorithm) -> bool {
         // However heavy they are, a few changes must not cost a walk of the whole graph.
         let walk = graph.edges.pairs + graph.slot_count() / 16;
+        // Growth alone never wears more than the whole graph, so it must overrule a back-off.
+        let has_doubled = graph.edges.pairs as u64 >= 2 * self.edges_then;
         graph.edges.pairs > 0
             && self.changes > walk as u64 / 64
-            && self.wear(graph) >= self.interval(graph, algorithm)
+            && (has_doubled || self.wear(graph) >= self.interval(graph, algorithm))
     }
 
     pub(super) fn next_effort(&self, graph: &Graph, tuning: Tuning) -> Effort {
@@ -90,12 +94,13 @@ impl Pace {
 
     /// The edge changes that ingestion may take while a correction runs beside it.
     pub(super) fn delay(&self, graph: &Graph, algorithm: Algorithm) -> u64 {
-        (graph.edges.pairs as f64 * self.interval(graph, algorithm) / 2.0) as u64
+        (graph.edges.pairs as f64 * (self.interval(graph, algorithm) / 2.0).min(1.0)) as u64
     }
 
     pub(super) fn restart(&mut self, graph: &Graph, effort: Effort) {
         let wear = if graph.edges.pairs > 0 { self.wear(graph) } else { 0.0 };
         *self = Self {
+            edges_then: graph.edges.pairs as u64,
             doublings: self.doublings,
             since_cold: if effort >= Effort::Cold { 0.0 } else { self.since_cold + wear },
             since_search: if effort >= Effort::Search { 0.0 } else { self.since_search + wear },

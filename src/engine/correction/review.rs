@@ -14,12 +14,12 @@ impl Detector {
         if corrector != Some(Algorithm::Tide) {
             return tracker.worn.clear();
         }
-        while let Some((slot, has_loosened)) = tracker.next_hot_group() {
+        while let Some(slot) = tracker.next_hot_group() {
             let group = &tracker.groups[slot];
             if group.volume > LARGEST_SHARE * 2.0 * graph.edges.total_weight {
                 self.corrector.pace.doublings = 0;
             } else {
-                scheduler.review(graph, &group.members, has_loosened);
+                scheduler.review(graph, &group.members);
                 scheduler.settle(graph, tracker);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Group, GroupId, Seat, Tracker, Wear};
 use crate::algorithm::{Label, Labels};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId};
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
 
 impl Tracker {
     /// Notes a batch's edge changes, before any node changes its group.
@@ -22,7 +22,6 @@ impl Tracker {
             }
             if first == second {
                 self.sums.inner_weight += change.delta();
-                self.groups[first].wear.has_loosened |= change.after < change.before;
                 if change.after == 0.0 {
                     change
                         .both_ways()
@@ -163,6 +162,9 @@ impl Tracker {
         let Seat { group: from, position, .. } = self.seats[node];
         if !std::mem::replace(&mut self.seats[node].is_logged, true) {
             self.transfers.push((node, from));
+            if from == GroupId::NONE {
+                *slot_mut(&mut self.arrivals, node) = self.turnover as f32;
+            }
         }
         if from != GroupId::NONE {
             let group = self.changing(from);

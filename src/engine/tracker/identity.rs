@@ -1,4 +1,4 @@
-//! Ends a batch: carries ids over by largest overlap, and tells what became of each community.
+//! Ends a batch: carries ids over by largest overlap, and tells what became of each node.
 
 use std::cmp::Reverse;
 
@@ -7,31 +7,27 @@ use crate::engine::Change;
 use crate::graph::{Graph, NodeId};
 use crate::membership::CommunityId;
 
-/// So few nodes that leave a community ten times their number are a birth, not a split. They are
-/// mostly newcomers that find each other, and would drown the real splits.
-const SPLINTER: usize = 2;
-
 /// The nodes that a community gave to a group. Both are positions in the list of changed groups.
 #[derive(Clone, Copy)]
 pub(super) struct Flow {
-    from: usize,
-    to: usize,
-    size: u32,
+    pub(super) from: usize,
+    pub(super) to: usize,
+    pub(super) size: u32,
 }
 
 /// One changed group: as the community that it was, and as the one that it becomes.
 #[derive(Clone, Copy, Default)]
-struct Fate {
-    old_id: Option<CommunityId>,
-    new_id: Option<CommunityId>,
+pub(super) struct Fate {
+    pub(super) old_id: Option<CommunityId>,
+    pub(super) new_id: Option<CommunityId>,
     /// Its members before the batch, with its losses.
-    former_size: f32,
+    pub(super) former_size: f32,
     /// Those that are still in the graph.
-    survivors: u32,
-    has_heir: bool,
-    is_heir: bool,
-    largest_outflow: Option<Flow>,
-    largest_inflow: Option<Flow>,
+    pub(super) survivors: u32,
+    pub(super) has_heir: bool,
+    pub(super) is_heir: bool,
+    pub(super) largest_outflow: Option<Flow>,
+    pub(super) largest_inflow: Option<Flow>,
 }
 
 impl Tracker {
@@ -137,43 +133,6 @@ impl Tracker {
         }
     }
 
-    fn report_communities(&self, fates: &[Fate], records: &mut Vec<Change>) {
-        let (mut splits, mut merges, mut deaths) = (Vec::new(), Vec::new(), Vec::new());
-        for (fate, &group) in fates.iter().zip(&self.changed_groups) {
-            let group = &self.groups[group];
-            if let Some(community) = fate.new_id.filter(|_| !fate.is_heir) {
-                let size = group.members.len();
-                let is_splinter = |flow: &Flow| {
-                    size <= SPLINTER && fates[flow.from].former_size >= 10.0 * size as f32
-                };
-                let source = fate
-                    .largest_inflow
-                    .filter(|flow| 2 * flow.size as usize > size && !is_splinter(flow));
-                match source.and_then(|flow| fates[flow.from].old_id) {
-                    Some(parent) => splits.push((parent, community)),
-                    None => records.push(Change::Born { community, size }),
-                }
-            }
-            if let Some(community) = fate.old_id.filter(|_| !fate.has_heir) {
-                let size = group.settled_size as usize;
-                // The remnant of a community whose members have mostly left is no merger.
-                let bulk =
-                    fate.largest_outflow.filter(|flow| 2.0 * flow.size as f32 >= fate.former_size);
-                match bulk.and_then(|flow| fates[flow.to].new_id) {
-                    Some(survivor) => merges.push((survivor, community)),
-                    None => deaths.push(Change::Died { community, size }),
-                }
-            }
-        }
-        records.extend(
-            by_first(&mut splits).map(|(community, into)| Change::Split { community, into }),
-        );
-        records.extend(
-            by_first(&mut merges).map(|(community, from)| Change::Merged { community, from }),
-        );
-        records.append(&mut deaths);
-    }
-
     fn settle_groups(&mut self, fates: &[Fate]) {
         for ended in fates.iter().filter(|fate| !fate.has_heir).filter_map(|fate| fate.old_id) {
             self.by_id.remove(&ended);
@@ -211,13 +170,4 @@ fn node_record(
         Some(community) => Some(Change::Assigned { node: node(), community, previous }),
         None => previous.map(|previous| Change::Removed { node: node(), previous }),
     }
-}
-
-/// Each first id of the pairs, with the second ids that go with it.
-fn by_first(
-    pairs: &mut [(CommunityId, CommunityId)],
-) -> impl Iterator<Item = (CommunityId, Vec<CommunityId>)> {
-    pairs.sort_unstable();
-    let runs = pairs.chunk_by(|first, second| first.0 == second.0);
-    runs.map(|run| (run[0].0, run.iter().map(|pair| pair.1).collect()))
 }

@@ -7,6 +7,7 @@
 mod forest;
 mod groups;
 mod identity;
+mod lifecycle;
 mod modularity;
 mod wear;
 
@@ -77,6 +78,8 @@ pub(crate) struct Tracker {
     pub(crate) scanned: u64,
     /// The sum of every batch's change, as a share of the graph's weight.
     pub(crate) turnover: f64,
+    /// By slot, the turnover at which the node entered the graph.
+    pub(crate) arrivals: Vec<f32>,
     /// Groups that have changed enough to be looked at; may hold repeats.
     pub(super) worn: Vec<GroupId>,
     /// Groups founded since the scheduler last looked.

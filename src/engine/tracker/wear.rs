@@ -15,8 +15,6 @@ const HEAT: f64 = 1.5;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wear {
     pub(crate) weight: f32,
-    /// Whether an edge within it has lost weight.
-    pub(crate) has_loosened: bool,
     pub(crate) was_hot: bool,
     /// The graph's turnover at that look.
     pub(crate) since: f64,
@@ -33,9 +31,9 @@ impl Tracker {
         }
     }
 
-    /// The next group that is, or until now was, hot, and whether it has loosened.
+    /// The next group that is, or until now was, hot.
     #[inline]
-    pub(in crate::engine) fn next_hot_group(&mut self) -> Option<(GroupId, bool)> {
+    pub(in crate::engine) fn next_hot_group(&mut self) -> Option<GroupId> {
         while let Some(slot) = self.worn.pop() {
             let group = &mut self.groups[slot];
             let wear = group.wear;
@@ -46,7 +44,7 @@ impl Tracker {
                 f64::from(wear.weight) > HEAT * (self.turnover - wear.since) * group.volume;
             group.wear = Wear { was_hot: is_hot, since: self.turnover, ..Wear::default() };
             if is_hot || wear.was_hot {
-                return Some((slot, wear.has_loosened));
+                return Some(slot);
             }
         }
         None

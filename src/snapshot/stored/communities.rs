@@ -15,12 +15,14 @@ use crate::membership::CommunityId;
 pub(super) struct StoredCommunities {
     /// By id: the id and the size, the label and the volume.
     groups: Column<((u64, u32), (u32, f64))>,
-    /// By id: the losses and the weight of the wear, then the turnover at its start and its flags.
+    /// By id: the losses and the weight of the wear, then the turnover at its start and whether it was hot.
     wear: Column<((f32, f32), (f64, u32))>,
     /// By id, the volume that the rule has for the label. Empty if it keeps none.
     label_volumes: Column<f64>,
     /// Each community's members in turn: the slot and the parent, and the rank.
     members: Column<((u32, u32), u64)>,
+    /// For each live node, by slot, the turnover at which it arrived.
+    arrivals: Column<f32>,
     /// For each live node, by slot: how many of `scores` and of `terms` are its own.
     state_lengths: Column<(u32, u32)>,
     scores: Column<(u32, f32)>,
@@ -47,10 +49,7 @@ impl StoredCommunities {
         let member =
             |&node: &NodeId| ((node.0, tracker.seats[node].parent.0), tracker.seats[node].rank);
         let wear = |Group { losses, wear, .. }: &Group| {
-            (
-                (*losses, wear.weight),
-                (wear.since, u32::from(wear.has_loosened) | u32::from(wear.was_hot) << 1),
-            )
+            ((*losses, wear.weight), (wear.since, u32::from(wear.was_hot)))
         };
         let holders = tracker.communities().filter_map(|group| scheduler.rule.holders(group.label));
         let (mut scores, mut terms) = (Column::with_capacity(0), Column::with_capacity(0));
@@ -65,6 +64,7 @@ impl StoredCommunities {
             wear: tracker.communities().map(wear).collect(),
             label_volumes: holders.map(|(_, volume)| volume).collect(),
             members: tracker.communities().flat_map(|group| &group.members).map(member).collect(),
+            arrivals: graph.nodes().map(|node| tracker.arrivals[node]).collect(),
             state_lengths: graph.nodes().map(save).collect(),
             scores,
             terms,
@@ -100,12 +100,15 @@ impl StoredCommunities {
         (tracker.next_id, tracker.next_rank, tracker.moves) =
             (self.next_id, self.next_rank, self.moves);
         tracker.turnover = self.turnover;
-        for (group, ((losses, weight), (since, flags))) in
+        tracker.arrivals = vec![0.0; detector.graph.slot_count()];
+        for (node, arrival) in detector.graph.nodes().zip(self.arrivals.iter()) {
+            tracker.arrivals[node] = arrival;
+        }
+        for (group, ((losses, weight), (since, was_hot))) in
             tracker.groups.iter_mut().zip(self.wear.iter())
         {
             group.losses = losses;
-            group.wear =
-                Wear { weight, since, has_loosened: flags & 1 != 0, was_hot: flags & 2 != 0 };
+            group.wear = Wear { weight, since, was_hot: was_hot != 0 };
         }
         tracker.sums = Sums { inner_weight, squared_volumes, peak_weight };
         detector.scheduler.work = Work { evaluations, scanned, capped_batches };

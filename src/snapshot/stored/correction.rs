@@ -14,6 +14,7 @@ pub(super) struct StoredCorrector {
     changes: u64,
     weight_changed: f64,
     edges_changed: u64,
+    edges_then: u64,
     doublings: u32,
     since_cold: f64,
     since_search: f64,
@@ -39,12 +40,20 @@ struct StoredPending {
 
 impl StoredCorrector {
     pub(super) fn capture(corrector: &Corrector) -> Self {
-        let Pace { changes, weight_changed, edges_changed, doublings, since_cold, since_search } =
-            corrector.pace;
+        let Pace {
+            changes,
+            weight_changed,
+            edges_changed,
+            edges_then,
+            doublings,
+            since_cold,
+            since_search,
+        } = corrector.pace;
         Self {
             changes,
             weight_changed,
             edges_changed,
+            edges_then,
             doublings,
             since_cold,
             since_search,
@@ -61,6 +70,7 @@ impl StoredCorrector {
             changes,
             weight_changed,
             edges_changed,
+            edges_then,
             doublings,
             since_cold,
             since_search,
@@ -71,6 +81,7 @@ impl StoredCorrector {
                 changes,
                 weight_changed,
                 edges_changed,
+                edges_then,
                 doublings,
                 since_cold,
                 since_search,
