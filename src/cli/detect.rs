@@ -8,12 +8,13 @@ use hashbrown::HashSet;
 
 use super::detector::DetectorArgs;
 use super::input::InputArgs;
-use super::result::{ResultArgs, figures};
+use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::ingest;
+use crate::measure;
 use crate::output::text::counted;
 use crate::output::without_small;
-use crate::{Membership, StaticGraph, measure, replay};
+use crate::replay::{self, Detected};
 
 #[derive(clap::Args)]
 #[command(
@@ -46,6 +47,9 @@ struct Settings {
     /// Start from this membership, and keep its ids
     #[arg(long, value_name = "FILE")]
     initial: Option<PathBuf>,
+    /// Also write the graph with its communities, for Gephi
+    #[arg(long, value_name = "FILE")]
+    gexf: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
@@ -60,15 +64,18 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
     let initial = initial.map(|path| ingest::read_membership(&path, &input)).transpose()?;
     let source = replay::Source::open(&args.file, input)?;
     out.as_deref().map(replay::create_directory).transpose()?;
-    let (graph, membership, records) = replay::detect(source, &config, initial.as_ref())?;
+    let mut detected = replay::detect(source, &config, initial.as_ref())?;
     tracing::info!(
         "read {} and ran {} in {:.2} s: {}",
-        counted(records, "record", "records"),
+        counted(detected.records, "record", "records"),
         config.algorithm,
         started.elapsed().as_secs_f64(),
-        describe(&graph, &membership)
+        describe(&detected)
     );
-    let membership = without_small(membership, presenter.min_size);
+    let membership = without_small(std::mem::take(&mut detected.membership), presenter.min_size);
+    if let Some(path) = args.settings.gexf.or(below.gexf) {
+        write_gexf(&path, &membership, detected.edges(), false)?;
+    }
     if let Some(out) = &out {
         replay::membership_file(out, &membership, config.overlap, &mut presenter.names)?
             .commit()?;
@@ -76,7 +83,7 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
     presenter.show(&membership, config.overlap, out.as_deref())
 }
 
-fn describe(graph: &StaticGraph, membership: &Membership) -> String {
+fn describe(Detected { graph, membership, .. }: &Detected) -> String {
     let communities: HashSet<_> =
         membership.iter().map(|(_, shares)| shares[0].community).collect();
     figures(

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::Usage;
 use super::detector::DetectorArgs;
 use super::input::InputArgs;
-use super::result::{ResultArgs, figures};
+use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::Span;
 use crate::ingest;
@@ -64,6 +64,9 @@ pub(super) struct Settings {
     /// The first N records are the graph that --initial describes [default: until a new node joins]
     #[arg(long, value_name = "N")]
     initial_events: Option<u64>,
+    /// Also write the final graph with its communities, for Gephi
+    #[arg(long, value_name = "FILE")]
+    gexf: Option<PathBuf>,
     /// Keep snapshots here, and go on from the newest
     #[arg(long, value_name = "DIR")]
     state: Option<PathBuf>,
@@ -84,6 +87,7 @@ impl Settings {
             batch: self.batch.or(below.batch),
             initial: self.initial.or(below.initial),
             initial_events: self.initial_events.or(below.initial_events),
+            gexf: self.gexf.or(below.gexf),
             state: self.state.or(below.state),
             snapshot_events: self.snapshot_events.or(below.snapshot_events),
         }
@@ -128,6 +132,9 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
         command: command_line(),
     };
     let outcome = replay::replay(Source::open(&args.file, input)?, &plan, &mut presenter.names)?;
+    if let Some(path) = settings.gexf {
+        write_gexf(&path, &outcome.membership, outcome.detector.edges(), plan.config.directed)?;
+    }
     let stats = outcome.detector.stats();
     tracing::info!(
         "replayed {} in {:.2} s: {}",

@@ -7,9 +7,9 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::settings::Layers;
-use crate::Membership;
 use crate::output::text::counted;
-use crate::output::{self, CsvNames, Format};
+use crate::output::{self, AtomicFile, CsvNames, Format};
+use crate::{Membership, Name};
 
 /// The same struct holds the flags and the keys that they beat.
 #[derive(Default, clap::Args, Deserialize)]
@@ -80,4 +80,18 @@ pub(super) fn figures(nodes: usize, edges: usize, communities: usize, modularity
     let edges = counted(edges as u64, "edge", "edges");
     let communities = counted(communities as u64, "community", "communities");
     format!("{nodes}, {edges}, {communities}, modularity {modularity:.3}")
+}
+
+/// Writes, for Gephi, the nodes of the membership and the edges among them.
+pub(super) fn write_gexf<'a>(
+    path: &Path,
+    membership: &Membership,
+    edges: impl Iterator<Item = (&'a Name, &'a Name, f64)>,
+    directed: bool,
+) -> Result<()> {
+    let is_kept = |node: &Name| membership.community(node).is_some();
+    let edges = edges.filter(|(source, target, _)| is_kept(source) && is_kept(target));
+    let mut file = AtomicFile::create(path)?;
+    output::gexf::write(&mut file, membership, edges, directed)?;
+    Ok(file.commit()?)
 }

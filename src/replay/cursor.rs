@@ -99,7 +99,7 @@ impl Cursor {
         self.chunk.clear();
         let share = match &mut self.supply {
             Supply::Log(log) => {
-                self.chunk.extend_from_slice(log.next_chunk()?.unwrap_or_default());
+                log.next_into(&mut self.chunk)?;
                 let (bytes, total) = log.progress();
                 total.map(|total| bytes as f64 / total as f64)
             }

@@ -40,29 +40,27 @@ pub(crate) fn create_directory(directory: &Path) -> anyhow::Result<()> {
 
 impl History {
     /// A history that is lost with the process.
-    pub(super) fn passing(directory: &Path, after_step: u64) -> io::Result<Self> {
-        Self::new(directory, after_step, |_| Spool::anonymous(directory))
+    pub(super) fn passing(directory: &Path) -> io::Result<Self> {
+        Self::new(directory, 0, |_| Spool::anonymous(directory))
     }
 
-    /// A history kept in `shelter`, which goes on from `spooled` if that is still there.
+    /// A history kept in `shelter`, which goes on from what is `spooled` there.
     pub(super) fn lasting(
         directory: &Path,
         shelter: &Path,
-        spooled: Option<Spooled>,
-        after_step: u64,
-    ) -> io::Result<Self> {
-        let name =
-            |spooled: &Spooled, file: usize| format!("{}-{}", spooled.after_step, GROWING[file].0);
-        let is_whole = |spooled: &Spooled| {
-            let length = |file| {
-                fs::metadata(shelter.join(name(spooled, file))).map_or(0, |found| found.len())
-            };
-            spooled.lengths.iter().enumerate().all(|(file, &wanted)| length(file) >= wanted)
-        };
-        let spooled = spooled.filter(is_whole).unwrap_or(Spooled { after_step, lengths: [0; 3] });
-        fs::create_dir_all(shelter)?;
-        Self::new(directory, spooled.after_step, |file| {
-            Spool::lasting(shelter, &name(&spooled, file), spooled.lengths[file])
+        spooled: Spooled,
+    ) -> anyhow::Result<Self> {
+        create_directory(shelter)?;
+        let open =
+            |file| Spool::lasting(shelter, &spool_name(&spooled, file), spooled.lengths[file]);
+        Ok(Self::new(directory, spooled.after_step, open)?)
+    }
+
+    /// Whether `shelter` still has all that a snapshot says was spooled.
+    pub(super) fn is_whole(shelter: &Path, spooled: &Spooled) -> bool {
+        spooled.lengths.iter().enumerate().all(|(file, &length)| {
+            fs::metadata(shelter.join(spool_name(spooled, file)))
+                .is_ok_and(|found| found.len() >= length)
         })
     }
 
@@ -152,6 +150,11 @@ impl History {
         files.iter_mut().try_for_each(AtomicFile::sync)?;
         files.into_iter().try_for_each(AtomicFile::commit)
     }
+}
+
+/// The step in the name keeps an older snapshot from taking a later run's history for its own.
+fn spool_name(spooled: &Spooled, file: usize) -> String {
+    format!("{}-{}", spooled.after_step, GROWING[file].0)
 }
 
 /// membership.csv in `directory`, written and ready to commit.

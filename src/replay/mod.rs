@@ -4,6 +4,7 @@
 //! the same bytes each time, also when it is killed and resumed.
 
 mod cursor;
+mod detect;
 mod digest;
 mod history;
 mod notices;
@@ -20,17 +21,14 @@ mod tape;
 use std::num::NonZeroU64;
 use std::path::PathBuf;
 
-use anyhow::Result;
-
+pub(crate) use detect::{Detected, detect};
 pub(crate) use history::{create_directory, membership_file};
 pub(crate) use opening::Initial;
 pub(crate) use run::replay;
 pub(crate) use source::Source;
 
-use crate::algorithm::ConfigError;
-use crate::engine::{Config, Detector, Loader};
+use crate::engine::{Config, Detector};
 use crate::event::Span;
-use crate::graph::StaticGraph;
 use crate::membership::Membership;
 
 /// How far apart the steps of a replay are.
@@ -59,6 +57,12 @@ pub(crate) struct Plan {
     pub(crate) command: String,
 }
 
+impl Plan {
+    fn steps_by_time(&self) -> bool {
+        matches!(self.every, Some(Every::Span(_)))
+    }
+}
+
 /// Where a replay ended.
 pub(crate) struct Outcome {
     pub(crate) detector: Detector,
@@ -66,42 +70,4 @@ pub(crate) struct Outcome {
     pub(crate) membership: Membership,
     /// How many records this run applied.
     pub(crate) records: u64,
-}
-
-/// One batch run on the graph that a log leaves: the graph, its communities and the record count.
-/// From an `initial` membership, the run is a correction of it.
-pub(crate) fn detect(
-    mut source: Source,
-    config: &Config,
-    initial: Option<&Membership>,
-) -> Result<(StaticGraph, Membership, u64)> {
-    let can_start = initial.is_none() || config.algorithm.is_incremental();
-    ConfigError::unless(
-        can_start,
-        "initial",
-        format_args!("cannot be a start for {}, a batch method", config.algorithm),
-    )?;
-    let mut loader = Loader::new(source.fit(config)?)?;
-    let records = opening::load(
-        &mut loader,
-        &mut source.all()?,
-        u64::MAX,
-        source.max_edges,
-        |_| true,
-        |_| (),
-    )?;
-    let graph = loader.graph();
-    let membership = match initial {
-        Some(initial) => {
-            let (mut detector, repairs) = loader.start_from(initial)?;
-            notices::report_repairs(repairs, records);
-            detector.correct();
-            detector.membership()
-        }
-        None => {
-            drop(loader);
-            crate::detect(&graph, config)?
-        }
-    };
-    Ok((graph, membership, records))
 }

@@ -51,7 +51,13 @@ pub(super) fn skip_applied(
     }
     let mut evidence = Evidence::new(position, clock);
     source.all()?.visit(u64::MAX, |event| evidence.add(event))?;
-    read_prefix(source, 0, evidence.verdict()?)
+    let applied = evidence.verdict()?;
+    if evidence.late > applied {
+        tracing::warn!(
+            "the log has records older than the state's clock; they are taken as new and late"
+        );
+    }
+    read_prefix(source, 0, applied)
 }
 
 /// Reads the first records of the file, and then the earliest of the rest, up to `records` in all.

@@ -5,14 +5,13 @@ use anyhow::Result;
 use super::cursor::{Cursor, FULL_BATCH};
 use super::history::{History, create_directory};
 use super::opening::ensure_room;
-use super::source::Info;
 use super::start::Start;
 use super::state::State;
 use super::steps::Schedule;
 use super::{Every, Outcome, Plan, Source, notices};
-use crate::algorithm::ConfigError;
 use crate::engine::{Detector, Stats};
 use crate::event::{Event, Time};
+use crate::ingest::Info;
 use crate::membership::Membership;
 use crate::output::text::counted;
 use crate::output::{CsvNames, without_small};
@@ -28,9 +27,7 @@ const IDLE_MARKS: u32 = 100;
 
 /// Streams the log through a detector, corrects it once more, and writes what the plan asks for.
 pub(crate) fn replay(mut source: Source, plan: &Plan, names: &mut CsvNames) -> Result<Outcome> {
-    if let Some(Every::Span(span)) = plan.every {
-        let is_positive = span.in_unit(source.info.time_unit) > Time::default();
-        ConfigError::unless(is_positive, "every", "must be longer than zero")?;
+    if plan.steps_by_time() {
         source.ensure_times("every")?;
     }
     let (mut run, mut cursor) = Run::start(&mut source, plan, names)?;
@@ -64,70 +61,51 @@ impl<'a> Run<'a> {
         plan: &'a Plan,
         names: &'a mut CsvNames,
     ) -> Result<(Self, Cursor)> {
-        let mut state = plan
-            .state
-            .as_deref()
-            .map(|path| State::open(path, plan.snapshot_events))
-            .transpose()?;
+        let lock = |directory| State::open(directory, plan.snapshot_events);
+        let mut state = plan.state.as_deref().map(lock).transpose()?;
         plan.out.as_deref().map(create_directory).transpose()?;
-        let length = plan
-            .out
-            .as_ref()
-            .filter(|_| plan.every.is_none())
-            .map(|_| source.measure())
-            .transpose()?;
-        let Start { detector, cursor, position, before, passed } =
-            Start::new(source, plan, state.as_mut())?;
-        let mut history = open_history(plan, state.as_ref(), &position)?;
-        history.as_mut().map(|history| history.observe(detector.changes())).transpose()?;
-        let schedule = match (plan.every, length.zip(history.as_ref())) {
-            (Some(every), _) => {
-                Schedule::every(every, detector.config().time_unit, detector.stats().time)
-            }
-            (None, Some(((length, latest), history))) => {
-                let records = position.records + length.saturating_sub(passed);
-                Schedule::automatic(history.after_step, records, latest)
-            }
-            (None, None) => Schedule::Never,
+        let chooses_steps = plan.out.is_some() && plan.every.is_none();
+        let extent = chooses_steps.then(|| source.measure()).transpose()?;
+        let start = Start::new(source, plan, state.as_mut())?;
+        let history = start.history(plan, state.as_ref())?;
+        let run = Self {
+            plan,
+            names,
+            schedule: start.schedule(plan, extent.zip(history.as_ref()))?,
+            detector: start.detector,
+            position: start.position,
+            history,
+            state,
+            before: start.before,
+            max_edges: source.max_edges,
+            skipped_marks: 0,
         };
-        Ok((
-            Self {
-                plan,
-                names,
-                detector,
-                position,
-                schedule,
-                history,
-                state,
-                before,
-                max_edges: source.max_edges,
-                skipped_marks: 0,
-            },
-            cursor,
-        ))
+        Ok((run, start.cursor))
     }
 
     fn batch_size(&self) -> u64 {
-        self.plan
-            .batch
-            .map_or((self.position.records / BATCH_DIVISOR).clamp(1, FULL_BATCH), u64::from)
+        let growing = (self.position.records / BATCH_DIVISOR).clamp(1, FULL_BATCH);
+        self.plan.batch.map_or(growing, u64::from)
     }
 
     fn apply(&mut self, events: &[Event]) -> Result<()> {
-        let changes = self.detector.apply_batch(events)?;
-        Ok(self.history.as_mut().map_or(Ok(()), |history| history.observe(changes))?)
+        self.detector.apply_batch(events)?;
+        self.record_changes()
     }
 
-    /// Applies a batch of the log's records. Snapshots are taken here alone, before any step that is due.
+    fn record_changes(&mut self) -> Result<()> {
+        let Some(history) = &mut self.history else { return Ok(()) };
+        Ok(history.observe(self.detector.changes())?)
+    }
+
+    /// Applies a batch of the log's records. Snapshots on the way are taken only here, before any
+    /// step that is due, so that a resumed run need not know which steps were.
     fn consume(&mut self, events: &[Event]) -> Result<()> {
         self.apply(events)?;
         self.position.records += events.len() as u64;
         self.position.finished = false;
-        ensure_room(
-            self.detector.live_graph().edge_count(),
-            self.max_edges,
-            self.position.records,
-        )?;
+        let edges = self.detector.live_graph().edge_count();
+        ensure_room(edges, self.max_edges, self.position.records)?;
         let Some(state) = &mut self.state else { return Ok(()) };
         state.note(events);
         if state.is_due() {
@@ -184,8 +162,8 @@ impl<'a> Run<'a> {
     fn finish(mut self, source: &Source) -> Result<Outcome> {
         let news = !self.position.finished;
         if news {
-            let changes = self.detector.correct();
-            self.history.as_mut().map(|history| history.observe(changes)).transpose()?;
+            self.detector.correct();
+            self.record_changes()?;
         }
         let membership = self.membership();
         self.record_step(&membership)?;
@@ -199,10 +177,8 @@ impl<'a> Run<'a> {
         let records = self.position.records - self.before.1;
         if let Some(state) = &mut self.state {
             if news {
-                state.save(
-                    &self.detector,
-                    LogPosition { finished: true, spooled: None, ..self.position },
-                )?;
+                let position = LogPosition { finished: true, spooled: None, ..self.position };
+                state.save(&self.detector, position)?;
             }
             state.clear_shelter();
         }
@@ -210,8 +186,7 @@ impl<'a> Run<'a> {
     }
 
     fn report_counts(&self) {
-        let needs_times =
-            self.plan.config.window.is_some() || matches!(self.plan.every, Some(Every::Span(_)));
+        let needs_times = self.plan.config.window.is_some() || self.plan.steps_by_time();
         if needs_times && self.position.records > 0 && self.detector.stats().time.is_none() {
             tracing::warn!("no record had a time, so --window and --every did nothing");
         }
@@ -237,17 +212,4 @@ impl<'a> Run<'a> {
         let rows = [("layout", info.layout.clone()), ("steps", steps), ("batch", batch)];
         rows.into_iter().chain(resumed).map(|(key, value)| (key.to_owned(), value)).collect()
     }
-}
-
-fn open_history(
-    plan: &Plan,
-    state: Option<&State>,
-    position: &LogPosition,
-) -> Result<Option<History>> {
-    let Some(out) = &plan.out else { return Ok(None) };
-    let step = position.last_step.number;
-    Ok(Some(match state {
-        Some(state) => History::lasting(out, &state.shelter(), position.spooled, step)?,
-        None => History::passing(out, step)?,
-    }))
 }

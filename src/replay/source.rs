@@ -11,18 +11,7 @@ use super::tape::Tape;
 use crate::algorithm::ConfigError;
 use crate::engine::Config;
 use crate::event::Time;
-use crate::ingest::{Log, Settings};
-
-pub(super) struct Info {
-    pub(super) layout: String,
-    pub(super) timed: bool,
-    pub(super) dates: bool,
-    pub(super) sorted: bool,
-    pub(super) time_unit: crate::TimeUnit,
-    stream: bool,
-    events: Option<u64>,
-    span: Option<(Time, Time)>,
-}
+use crate::ingest::{Info, Log, Settings};
 
 pub(crate) struct Source {
     path: PathBuf,
@@ -42,17 +31,7 @@ impl Source {
         // The reader would count records, and a long log may well have a small graph.
         let max_edges = settings.max_edges.take();
         let log = Log::open(path, &settings)?;
-        let i = log.info().clone();
-        let info = Info {
-            layout: i.layout,
-            timed: i.timed,
-            dates: i.dates,
-            sorted: i.sorted,
-            time_unit: i.time_unit,
-            stream: i.stream,
-            events: i.events,
-            span: i.span,
-        };
+        let info = log.info().clone();
         let mut first = Cursor::new(Supply::Log(Box::new(log)));
         let is_empty = first.peek()?.is_none();
         Ok(Self {

@@ -3,21 +3,23 @@
 use anyhow::Result;
 
 use super::cursor::Cursor;
+use super::history::History;
 use super::resume::skip_applied;
 use super::state::State;
+use super::steps::Schedule;
 use super::{Plan, Source};
 use crate::algorithm::ConfigError;
 use crate::engine::{Config, Detector, Stats};
-use crate::event::Event;
+use crate::event::{Event, Time};
 use crate::output::text::counted;
-use crate::snapshot::LogPosition;
+use crate::snapshot::{LogPosition, Spooled};
 
 pub(super) struct Start {
     pub(super) detector: Detector,
     /// At the first record for the detector to apply.
     pub(super) cursor: Cursor,
     /// How many of the log's records lie before the cursor.
-    pub(super) passed: u64,
+    passed: u64,
     pub(super) position: LogPosition,
     /// The figures and the record count that earlier runs left.
     pub(super) before: (Stats, u64),
@@ -31,6 +33,45 @@ impl Start {
             Some((detector, position)) => Self::resumed(source, plan, state, detector, position),
             None => Self::afresh(source, plan, config, |events| state.note(events)),
         }
+    }
+
+    /// The history that `--out` asks for, with the changes of a given membership in it.
+    pub(super) fn history(&self, plan: &Plan, state: Option<&State>) -> Result<Option<History>> {
+        let Some(out) = &plan.out else { return Ok(None) };
+        let LogPosition { records, finished, last_step, spooled, .. } = self.position;
+        let mut history = match state.map(State::shelter) {
+            Some(shelter) => {
+                let spooled = spooled.filter(|spooled| History::is_whole(&shelter, spooled));
+                if spooled.is_none() && !finished && self.before.1 > 0 {
+                    tracing::warn!(
+                        "the stopped run kept no history, so that of --out begins after record {records}"
+                    );
+                }
+                let fresh = Spooled { after_step: last_step.number, lengths: [0; 3] };
+                History::lasting(out, &shelter, spooled.unwrap_or(fresh))?
+            }
+            None => History::passing(out)?,
+        };
+        history.observe(self.detector.changes())?;
+        Ok(Some(history))
+    }
+
+    /// The steps of the plan, or else automatic ones, given the log's record count and latest time.
+    pub(super) fn schedule(
+        &self,
+        plan: &Plan,
+        automatic: Option<((u64, Option<Time>), &History)>,
+    ) -> Result<Schedule, ConfigError> {
+        if let Some(every) = plan.every {
+            return Schedule::every(
+                every,
+                self.detector.config().time_unit,
+                self.detector.stats().time,
+            );
+        }
+        let Some(((length, latest), history)) = automatic else { return Ok(Schedule::Never) };
+        let records = self.position.records + length.saturating_sub(self.passed);
+        Ok(Schedule::automatic(history.after_step, records, latest))
     }
 
     fn afresh(

@@ -1,6 +1,7 @@
 //! When a replay stops to report.
 
 use super::Every;
+use crate::algorithm::ConfigError;
 use crate::event::{Time, TimeUnit};
 use crate::snapshot::LastStep;
 
@@ -25,14 +26,17 @@ pub(super) enum Schedule {
 }
 
 impl Schedule {
-    pub(super) fn every(every: Every, unit: TimeUnit, clock: Option<Time>) -> Self {
-        match every {
-            Every::Records(count) => Self::Records(count.get()),
-            Every::Span(span) => {
-                let span = span.in_unit(unit).billionths();
-                Self::Times { span, next: clock.map(|clock| first_mark_from(clock, span)) }
-            }
-        }
+    pub(super) fn every(
+        every: Every,
+        unit: TimeUnit,
+        clock: Option<Time>,
+    ) -> Result<Self, ConfigError> {
+        let span = match every {
+            Every::Records(count) => return Ok(Self::Records(count.get())),
+            Every::Span(span) => span.in_unit(unit).billionths(),
+        };
+        ConfigError::unless(span > 0, "every", "must be longer than zero")?;
+        Ok(Self::Times { span, next: clock.map(|clock| first_mark_from(clock, span)) })
     }
 
     /// Steps spread over what is left after step number `first`, up to the log's last record and time.

@@ -137,9 +137,12 @@ fn the_edge_limit_is_on_the_live_graph() {
 fn small_communities_are_filtered_and_large_ones_kept_from_growing() {
     let scratch = Scratch::with("log", format!("{TRIANGLES}p q\n"));
     for command in ["replay", "detect"] {
-        let filtered = scratch.run(&format!("{command} log --min-size 3 --out out"));
+        let filtered =
+            scratch.run(&format!("{command} log --min-size 3 --out out --gexf graph.gexf"));
         assert_eq!(filtered.groups(), "a b c | x y z");
         assert_eq!(scratch.read("out/membership.csv"), filtered.stdout);
+        let exported = scratch.read("graph.gexf");
+        assert_eq!(["<node ", "<edge "].map(|tag| exported.matches(tag).count()), [6, 7]);
         let limited = scratch.run(&format!("{command} log --max-size 2")).groups();
         assert_eq!(limited.split(" | ").map(|group| group.split(' ').count()).max(), Some(2));
     }

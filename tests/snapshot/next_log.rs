@@ -77,7 +77,7 @@ fn a_grown_unsorted_file_resumes_after_a_stop() {
         "--max-edges",
     );
     assert_applied_once(&scratch, 70);
-    feed(&scratch, &shuffled(100));
+    scratch.run("replay log --state state --out out").says("--out begins after record 70");
     assert_applied_once(&scratch, 100);
 }
 
@@ -85,7 +85,8 @@ fn a_grown_unsorted_file_resumes_after_a_stop() {
 fn the_next_log_may_bring_late_records() {
     let scratch = Scratch::with("log", "");
     feed(&scratch, &rows(5..50, true));
-    feed(&scratch, &rows((0..5).chain(50..100), true));
+    scratch.write("log", rows((0..5).chain(50..100), true));
+    scratch.run("replay log --state state").says("new and late");
     assert_applied_once(&scratch, 100);
 }
 
