@@ -12,9 +12,9 @@ use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::ingest;
 use crate::measure;
-use crate::output::text::counted;
 use crate::output::without_small;
 use crate::replay::{self, Detected};
+use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(

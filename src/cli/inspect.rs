@@ -11,9 +11,9 @@ use super::Usage;
 use super::result::{ResultArgs, figures};
 use super::settings::Layers;
 use crate::Detector;
-use crate::output::text::counted;
 use crate::output::{self, CsvNames};
 use crate::snapshot::{Position, Snapshot, SnapshotError, Store};
+use crate::text::counted;
 
 /// How many graphs of a snapshot are described in messages. `--json` has them all.
 const DESCRIBED: usize = 10;

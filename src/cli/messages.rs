@@ -12,7 +12,7 @@ use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::registry::LookupSpan;
 
 use crate::output::progress;
-use crate::output::text::for_terminal;
+use crate::text::for_terminal;
 
 #[derive(Default, Deserialize)]
 #[serde(default)]

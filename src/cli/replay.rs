@@ -14,8 +14,8 @@ use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::Span;
 use crate::ingest;
-use crate::output::text::counted;
 use crate::replay::{self, Every, Initial, Plan, Source};
+use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(

@@ -7,8 +7,8 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::settings::Layers;
-use crate::output::text::counted;
 use crate::output::{self, AtomicFile, CsvNames, Format};
+use crate::text::{counted, for_terminal};
 use crate::{Membership, Name};
 
 /// The same struct holds the flags and the keys that they beat.
@@ -62,9 +62,7 @@ impl Presenter {
         writeln!(stdout)?;
         output::write_largest(&mut stdout, membership)?;
         match out.map(Path::to_string_lossy) {
-            Some(out) => {
-                writeln!(stdout, "\nThe full results are in {}", output::text::for_terminal(&out))?
-            }
+            Some(out) => writeln!(stdout, "\nThe full results are in {}", for_terminal(&out))?,
             None => writeln!(
                 stdout,
                 "\nFor every node, add --format csv, or redirect the output to a file."

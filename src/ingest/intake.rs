@@ -5,7 +5,7 @@ use super::error::{Fault, Flow, Notes, Place, fault};
 use super::record::{ByRole, Clock, Interpreter, Record, Value, Verb};
 use super::{Settings, limits};
 use crate::event::{Event, Name};
-use crate::output::text::counted;
+use crate::text::counted;
 
 /// So many skipped records are shown one by one.
 const SHOWN_FAULTS: u64 = 5;

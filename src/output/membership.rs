@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::text::for_spreadsheet;
 use crate::membership::{CommunityId, Membership, Share};
+use crate::text::for_spreadsheet;
 
 /// How a membership is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]

@@ -7,11 +7,12 @@ mod membership;
 pub(crate) mod progress;
 mod stdout;
 mod summary;
-#[path = "../text.rs"]
-pub(crate) mod text;
 
+pub(crate) use crate::text;
 pub(crate) use atomic::AtomicFile;
-pub(crate) use change::{ChangeRecord, change_records};
+#[cfg(any(feature = "kafka", feature = "server"))]
+pub(crate) use change::ChangeRecord;
+pub(crate) use change::change_records;
 pub(crate) use membership::{CsvNames, Format, without_small, write_membership};
 pub(crate) use stdout::{stdout, stdout_was_closed};
 pub(crate) use summary::write_largest;

@@ -34,7 +34,7 @@ impl Progress {
             }
             self.0.set_position((share * PARTS as f64) as u64);
         }
-        self.0.set_message(super::text::counted(records, "record", "records"));
+        self.0.set_message(crate::text::counted(records, "record", "records"));
     }
 }
 

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use indicatif::HumanCount;
 
 use super::membership::sizes;
-use super::text::{counted, for_terminal};
 use crate::membership::{CommunityId, Membership};
+use crate::text::{counted, for_terminal};
 
 const ROWS: usize = 10;
 

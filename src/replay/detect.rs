@@ -40,6 +40,7 @@ pub(crate) fn detect(
     let records =
         opening::load(&mut loader, &mut cursor, u64::MAX, source.max_edges, |_| true, |_| ())?;
     drop(cursor);
+    notices::report_ignored(loader.ignored());
     let graph = loader.graph();
     let membership = match initial {
         Some(initial) => {

@@ -1,32 +1,33 @@
 //! Tells the user what a run passed over or mended.
 
 use crate::engine::{Repairs, Stats};
-use crate::output::text::counted;
+use crate::graph::Ignored;
+use crate::text::counted;
 
 /// Reports the records that changed nothing, and the batches that were cut short, since `before`.
 pub(super) fn report_counts(before: &Stats, now: &Stats) {
-    let ignored = list([
-        (now.self_loops - before.self_loops, "self loop", "self loops"),
-        (
-            now.absent_removals - before.absent_removals,
-            "removal of something absent",
-            "removals of something absent",
-        ),
-        (
-            now.too_late - before.too_late,
-            "addition older than the window",
-            "additions older than the window",
-        ),
-    ]);
-    if !ignored.is_empty() {
-        tracing::info!("{ignored} changed nothing");
-    }
+    report_ignored(Ignored {
+        self_loops: now.self_loops - before.self_loops,
+        absent_removals: now.absent_removals - before.absent_removals,
+        too_late: now.too_late - before.too_late,
+    });
     let capped = now.capped_batches - before.capped_batches;
     if capped > 0 {
         tracing::warn!(
             "propagation reached its work cap in {}",
             counted(capped, "batch", "batches")
         );
+    }
+}
+
+pub(super) fn report_ignored(Ignored { self_loops, absent_removals, too_late }: Ignored) {
+    let ignored = list([
+        (self_loops, "self loop", "self loops"),
+        (absent_removals, "removal of something absent", "removals of something absent"),
+        (too_late, "addition older than the window", "additions older than the window"),
+    ]);
+    if !ignored.is_empty() {
+        tracing::info!("{ignored} changed nothing");
     }
 }
 

@@ -13,10 +13,10 @@ use crate::engine::{Detector, Stats};
 use crate::event::{Event, Time};
 use crate::ingest::Info;
 use crate::membership::Membership;
-use crate::output::text::counted;
 use crate::output::{CsvNames, without_small};
 use crate::report::About;
 use crate::snapshot::{LastStep, LogPosition};
+use crate::text::counted;
 
 /// Until batches are full, each is this fraction of the records before it. Changes are net per
 /// batch, so a full one would hide the whole story of a short log.

@@ -11,8 +11,8 @@ use super::{Plan, Source};
 use crate::algorithm::ConfigError;
 use crate::engine::{Config, Detector, Stats};
 use crate::event::{Event, Time};
-use crate::output::text::counted;
 use crate::snapshot::{LogPosition, Spooled};
+use crate::text::counted;
 
 pub(super) struct Start {
     pub(super) detector: Detector,

@@ -44,7 +44,6 @@ fn wrong_usage_exits_with_2() {
         ("--window 0", "longer than zero"),
         ("--window 1d", "needs times"),
         ("--every 1d", "needs times"),
-        ("--every 0", "longer than zero"),
         ("--every 1 --every-events 1", "cannot be used with"),
         ("--batch 0", "--batch"),
         ("--algorithm tyde", "tide"),
@@ -57,6 +56,8 @@ fn wrong_usage_exits_with_2() {
     ] {
         scratch.refuses(&format!("replay log --out out {flags}"), 2, words);
     }
+    scratch.write("timed", "source,target,time\na,b,1\n");
+    scratch.refuses("replay timed --out out --every 0", 2, "longer than zero");
     assert_eq!(scratch.list("out"), [""; 0]);
 }
 

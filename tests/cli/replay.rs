@@ -117,7 +117,9 @@ fn an_empty_log_gives_an_empty_result() {
 #[test]
 fn what_changed_nothing_is_counted() {
     let scratch = Scratch::with("log", "+ a b\n+ a a\n+ b b\n- a c\n");
-    scratch.run("replay log").says("2 self loops, 1 removal of something absent changed nothing");
+    for line in ["replay log", "detect log"] {
+        scratch.run(line).says("2 self loops, 1 removal of something absent changed nothing");
+    }
 }
 
 #[test]

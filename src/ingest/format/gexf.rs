@@ -12,7 +12,7 @@ use crate::ingest::error::{Fault, Flow, Halt, Place, fault, quoted};
 use crate::ingest::intake::Intake;
 use crate::ingest::limits;
 use crate::ingest::record::{Interpreter, Role, Value};
-use crate::output::text::counted;
+use crate::text::counted;
 
 pub(super) fn read(text: Text, intake: &mut Intake<'_>) -> Flow {
     let mut xml = quick_xml::Reader::from_reader(Markup { text, token_bytes: 0, failure: None });

@@ -19,7 +19,7 @@ use super::error::{Error, Flow, Halt, Notes};
 use super::intake::Counts;
 use super::record::{is_unix_time, unit_by_size};
 use crate::event::{Event, Name, Time, TimeUnit};
-use crate::output::text::counted;
+use crate::text::counted;
 
 /// What is known about a log before its first event.
 #[derive(Clone, Debug)]

@@ -27,7 +27,7 @@ use super::intake::Intake;
 use super::limits;
 use super::record::{ByRole, Interpreter, Role, Value};
 use super::settings::{Columns, InputFormat};
-use crate::output::text::counted;
+use crate::text::counted;
 
 /// So much text is searched for the rows that decide the layout.
 const SAMPLE_BYTES: usize = 256 << 10;

@@ -11,7 +11,7 @@ use crate::ingest::bytes::first_line;
 use crate::ingest::error::{Fault, fault};
 use crate::ingest::limits;
 use crate::ingest::settings::Delimiter;
-use crate::output::text::from_spreadsheet;
+use crate::text::from_spreadsheet;
 
 /// The most cells in a plain row.
 pub(super) const PLAIN_CELLS: usize = 8;
