@@ -13,7 +13,8 @@ use super::input::InputArgs;
 use super::settings::Layers;
 use crate::ingest::{self, Log};
 use crate::measure::{self, Topology};
-use crate::output::{self, text::counted};
+use crate::output;
+use crate::text::counted;
 use crate::{Config, Loader, Membership, Span, StaticGraph};
 
 #[derive(clap::Args)]

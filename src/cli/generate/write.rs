@@ -9,8 +9,8 @@ use serde_json::json;
 
 use crate::generate::{Benchmark, Planted, Step, Stream};
 use crate::ingest::record::Wire;
-use crate::output::text::counted;
 use crate::output::{self, AtomicFile, CsvNames, Format, write_membership};
+use crate::text::counted;
 use crate::{Event, Membership};
 
 /// Either a folder for everything, or standard output and maybe a file for the truth.
