@@ -21,7 +21,7 @@ function showState(state, problem = "") {
   if (byId("problem").textContent !== problem) byId("problem").textContent = problem;
   byId("state").classList.toggle("live", state === "Live");
   byId("problem").hidden = problem === "";
-  byId("dashboard").classList.toggle("stale", state === "Reconnecting");
+  byId("dashboard").classList.toggle("stale", ["Reconnecting", "No graph"].includes(state));
 }
 
 /** @type {(status: Record<string, any>, stats: Record<string, any> | null) => void} */
