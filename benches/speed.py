@@ -66,7 +66,9 @@ def streams(table: Table) -> None:
                 f"{run['batch'] / run['size'] * 1e9:.0f} ns and {run['scanned']:.1f} links "
                 f"an event; {run['corrections']} corrections"
             )
-            within(table, f"n100k {stream}, batches of {run['size']:,}", run["batch"], divisor, note)
+            within(
+                table, f"n100k {stream}, batches of {run['size']:,}", run["batch"], divisor, note
+            )
 
 
 def latency(table: Table) -> None:

@@ -1,4 +1,26 @@
 //! Incremental community detection for changing graphs.
+//!
+//! A [`Detector`] takes [`Event`]s, keeps a connected community with a stable id for every node,
+//! and returns the net [`Changes`] of each batch: who moved, and which communities were born,
+//! merged, split or died.
+//!
+//! ```
+//! use labeltide::{Change, Config, Detector, Event};
+//!
+//! let mut detector = Detector::new(Config::default().window(60))?;
+//! detector.apply_batch(&[Event::add_edge("ada", "bo").at(0), Event::add_edge("bo", "cy").at(5)])?;
+//! assert_eq!(detector.community("ada"), detector.community("cy"));
+//!
+//! let changes = detector.apply(&Event::tick(100))?;
+//! assert!(matches!(changes.records.last(), Some(Change::Died { size: 3, .. })));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Other threads read through a [`Reader`]. [`Detector::save`] and [`Detector::restore`] carry the
+//! whole state across a restart. [`detect`] is one batch run, [`measure`] scores a [`Membership`],
+//! and [`generate`] makes benchmark graphs.
+//!
+//! With `default-features = false` the crate is all of this, with no C build and no async runtime.
 
 pub mod algorithm;
 #[cfg(feature = "cli")]
@@ -34,3 +56,7 @@ pub use engine::{
 pub use event::{Event, EventError, MAX_WEIGHT, Name, Op, ParseTimeError, Span, Time, TimeUnit};
 pub use graph::StaticGraph;
 pub use membership::{CommunityId, Membership, Share};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct ManualExamples;

@@ -93,8 +93,9 @@ fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<
 
 /// A trial at another resolution, if that should take over now.
 fn retune(passes: &Passes<'_>, kept: &Trial, tuning: &mut Tuning, effort: Effort) -> Option<Trial> {
+    // A large graph is corrected too seldom to let any chance of a better resolution pass.
     let fallback = if effort < Effort::Search { retreat(passes, kept) } else { None };
-    if fallback.is_some() || effort == Effort::Warm {
+    if fallback.is_some() || (effort == Effort::Warm && !passes.is_large()) {
         return fallback;
     }
     let earlier = tuning.challenger.take();

@@ -56,7 +56,11 @@ impl Detector {
             }
             self.adopt_pending();
         }
-        if self.corrector.pace.is_due(&self.graph, algorithm) {
+        if self
+            .corrector
+            .pace
+            .is_due(&self.graph, algorithm, || self.tracker.modularity(&self.graph))
+        {
             self.start_routine(algorithm);
         }
     }
@@ -64,7 +68,11 @@ impl Detector {
     pub(super) fn correct_now(&mut self) {
         let Some(algorithm) = self.config.corrector() else { return };
         self.adopt_pending();
-        self.corrector.pace.restart(&self.graph, Effort::Final);
+        self.corrector.pace.restart(
+            &self.graph,
+            Effort::Final,
+            self.tracker.modularity(&self.graph),
+        );
         let job = Job::new(self, algorithm, Effort::Final);
         self.adopt(job.proposal(), None);
     }
@@ -82,7 +90,7 @@ impl Detector {
         let pace = &mut self.corrector.pace;
         let effort = pace.next_effort(&self.graph, self.corrector.tuning);
         let changes_left = pace.delay(&self.graph, algorithm);
-        pace.restart(&self.graph, effort);
+        pace.restart(&self.graph, effort, self.tracker.modularity(&self.graph));
         let job = Job::new(self, algorithm, effort);
         if self.graph.edges.pairs <= PROMPT_EDGES {
             self.adopt(job.proposal(), None);

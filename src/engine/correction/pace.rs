@@ -5,7 +5,7 @@ use crate::algorithm::tide::{Effort, Tuning};
 use crate::graph::{EdgeChange, Graph};
 
 /// Each correction that gains nothing doubles the interval, up to this many times.
-const MOST_DOUBLINGS: u32 = 4;
+const MOST_DOUBLINGS: u32 = 3;
 
 /// Up to this many edges, `tide` corrects after every batch.
 const TINY_EDGES: usize = 48;
@@ -17,9 +17,11 @@ const SMALL_EDGES: f64 = 8000.0;
 /// Where that growth ends, and the interval of the other algorithms.
 const LONGEST_INTERVAL: f64 = 0.5;
 
-/// The wear between cold passes, and between wide searches for a resolution.
+/// The least wear between cold passes.
 const COLD_INTERVAL: f64 = 0.4;
-const SEARCH_INTERVAL: f64 = 2.0;
+
+/// Losing this share of modularity ends a back-off.
+const ALARMING_LOSS: f64 = 0.03;
 
 /// A correction that gains less than this backs off, and one that gains five times it ends that.
 const NEGLIGIBLE_GAIN: f64 = 0.001;
@@ -31,8 +33,9 @@ pub(crate) struct Pace {
     pub(crate) weight_changed: f64,
     /// Edges that appeared or vanished.
     pub(crate) edges_changed: u64,
-    /// The edges that the graph had then.
+    /// The edges and the modularity that the graph had then.
     pub(crate) edges_then: u64,
+    pub(crate) modularity_then: f64,
     pub(crate) doublings: u32,
     /// The graph's turnover since the last cold pass, and since the last search for a resolution.
     pub(crate) since_cold: f64,
@@ -59,33 +62,37 @@ impl Pace {
     /// The wear at which a correction is due.
     #[inline]
     fn interval(&self, graph: &Graph, algorithm: Algorithm) -> f64 {
-        let least = match algorithm {
-            Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => return 0.0,
-            Algorithm::Tide => (LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt())
-                .clamp(LEAST_INTERVAL, LONGEST_INTERVAL),
-            _ => LONGEST_INTERVAL,
-        };
-        least * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))
+        least_interval(graph, algorithm) * f64::from(1 << self.doublings.min(MOST_DOUBLINGS))
     }
 
     #[inline]
-    pub(super) fn is_due(&self, graph: &Graph, algorithm: Algorithm) -> bool {
+    pub(super) fn is_due(
+        &self,
+        graph: &Graph,
+        algorithm: Algorithm,
+        modularity: impl Fn() -> f64,
+    ) -> bool {
         // However heavy they are, a few changes must not cost a walk of the whole graph.
         let walk = graph.edges.pairs + graph.slot_count() / 16;
+        if graph.edges.pairs == 0 || self.changes <= walk as u64 / 64 {
+            return false;
+        }
+        let wear = self.wear(graph);
         // Growth alone never wears more than the whole graph, so it must overrule a back-off.
         let has_doubled = graph.edges.pairs as u64 >= 2 * self.edges_then;
-        graph.edges.pairs > 0
-            && self.changes > walk as u64 / 64
-            && (has_doubled || self.wear(graph) >= self.interval(graph, algorithm))
+        let has_decayed =
+            || modularity() < self.modularity_then - ALARMING_LOSS * self.modularity_then.abs();
+        wear >= least_interval(graph, algorithm)
+            && (has_doubled || wear >= self.interval(graph, algorithm) || has_decayed())
     }
 
     pub(super) fn next_effort(&self, graph: &Graph, tuning: Tuning) -> Effort {
         let wear = self.wear(graph);
-        let search_after =
-            if tuning.challenger.is_some() { COLD_INTERVAL } else { SEARCH_INTERVAL };
+        let cold_after = COLD_INTERVAL.max(3.0 * least_interval(graph, Algorithm::Tide));
+        let search_after = if tuning.challenger.is_some() { cold_after } else { 5.0 * cold_after };
         if self.since_search + wear >= search_after {
             Effort::Search
-        } else if self.since_cold + wear >= COLD_INTERVAL || graph.edges.pairs <= TINY_EDGES {
+        } else if self.since_cold + wear >= cold_after || graph.edges.pairs <= TINY_EDGES {
             Effort::Cold
         } else {
             Effort::Warm
@@ -94,13 +101,14 @@ impl Pace {
 
     /// The edge changes that ingestion may take while a correction runs beside it.
     pub(super) fn delay(&self, graph: &Graph, algorithm: Algorithm) -> u64 {
-        (graph.edges.pairs as f64 * (self.interval(graph, algorithm) / 2.0).min(1.0)) as u64
+        (graph.edges.pairs as f64 * self.interval(graph, algorithm).min(2.0) / 2.0) as u64
     }
 
-    pub(super) fn restart(&mut self, graph: &Graph, effort: Effort) {
+    pub(super) fn restart(&mut self, graph: &Graph, effort: Effort, modularity: f64) {
         let wear = if graph.edges.pairs > 0 { self.wear(graph) } else { 0.0 };
         *self = Self {
             edges_then: graph.edges.pairs as u64,
+            modularity_then: modularity,
             doublings: self.doublings,
             since_cold: if effort >= Effort::Cold { 0.0 } else { self.since_cold + wear },
             since_search: if effort >= Effort::Search { 0.0 } else { self.since_search + wear },
@@ -115,5 +123,15 @@ impl Pace {
         } else if gain > 5.0 * NEGLIGIBLE_GAIN {
             self.doublings = 0;
         }
+    }
+}
+
+#[inline]
+fn least_interval(graph: &Graph, algorithm: Algorithm) -> f64 {
+    let scaled = || LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt();
+    match algorithm {
+        Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => 0.0,
+        Algorithm::Tide => scaled().clamp(LEAST_INTERVAL, LONGEST_INTERVAL),
+        _ => LONGEST_INTERVAL,
     }
 }

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Compares Labeltide with igraph and NetworKit, which it installs under target/.
+#
+#   benches/run.sh                      quality, then speed
+#   benches/run.sh quality
+#   benches/run.sh speed [SECTION...]
+#
+# LABELTIDE_DATA names the folder of graphs. The speed table needs Linux and GNU time.
+set -euo pipefail
+: "${LABELTIDE_DATA:?must name the folder of graphs; see docs/performance.md}"
+LABELTIDE_DATA=$(realpath "$LABELTIDE_DATA")
+cd "$(dirname "$0")/.."
+
+environment=target/peers
+if [[ ! -e $environment/installed ]]; then
+    python3 -m venv --clear "$environment"
+    "$environment/bin/pip" install --quiet igraph==1.0.0 networkit numpy scipy
+    touch "$environment/installed"
+fi
+[[ -n ${BINARY:-} ]] || cargo build --release --locked
+
+if (($# == 0)); then
+    status=0
+    "$environment/bin/python" benches/quality.py || status=1
+    "$environment/bin/python" benches/speed.py || status=1
+    exit "$status"
+fi
+exec "$environment/bin/python" "benches/$1.py" "${@:2}"
