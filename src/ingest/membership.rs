@@ -46,7 +46,13 @@ pub(crate) fn read_membership(path: &Path, settings: &Settings) -> Result<Member
             _ => Err(fault!("a membership must be a table or JSON Lines").into()),
         }
     };
-    read().map(number_labels).map_err(|halt| origin.notes.error(halt))
+    let entries = read().map_err(|halt| origin.notes.error(halt))?;
+    let words: Vec<_> = entries.iter().filter(|entry| entry.community.parse::<i64>().is_err()).collect();
+    if let Some(odd) = words.first().filter(|_| 4 * words.len() < entries.len()) {
+        let (node, label) = (quoted(&odd.node), quoted(&odd.community));
+        origin.notes.warn(format_args!("most communities are numbers, but that of {node} is {label}"));
+    }
+    Ok(number_labels(entries))
 }
 
 #[derive(Deserialize)]

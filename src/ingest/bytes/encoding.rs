@@ -85,6 +85,7 @@ fn declared_in_xml(head: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     let label = after.split(|byte| b"\"'".contains(byte)).nth(1)?;
-    // Text that can be read this far is not UTF-16, whatever it says.
-    Encoding::for_label_no_replacement(label).filter(|encoding| encoding.is_ascii_compatible())
+    // Text that can be read this far is not UTF-16, and UTF-8 is often claimed out of habit.
+    let declared = Encoding::for_label_no_replacement(label)?;
+    (declared.is_ascii_compatible() && declared != UTF_8).then_some(declared)
 }

@@ -109,6 +109,9 @@ impl Document {
             }
             intake.allow_edges(spells.len() as u64)?;
         }
+        if !spells.is_empty() && spells.iter().all(|(_, spell)| spell.end.is_some()) {
+            intake.notes.inform("every edge ends, so the final graph has none; replay --every shows the time before");
+        }
         // What has no start must come before all that has.
         for timed in [false, true] {
             for &(edge, spell) in &spells {

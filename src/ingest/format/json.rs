@@ -53,7 +53,7 @@ fn by_lines(mut text: Text, mut take: impl FnMut(Option<(Place, &str)>) -> Flow)
             let line = line.trim_matches(|letter: char| {
                 letter.is_whitespace() || "\u{feff}\u{1a}\u{1e}".contains(letter)
             });
-            if !line.is_empty() && !line.starts_with('#') {
+            if !line.is_empty() && !is_comment(line) {
                 take(Some((Place::Line(number), line)))?;
             }
             (used, number) = (used + length, number + 1);
@@ -65,6 +65,10 @@ fn by_lines(mut text: Text, mut take: impl FnMut(Option<(Place, &str)>) -> Flow)
         take(None)?;
         text.fill_lines()?;
     }
+}
+
+pub(super) fn is_comment(line: &str) -> bool {
+    line.starts_with('#') || line.starts_with("// ")
 }
 
 fn by_brackets(mut text: Text, mut take: impl FnMut(Option<(Place, &str)>) -> Flow) -> Flow {

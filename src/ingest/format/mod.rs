@@ -163,7 +163,7 @@ fn binary_format(head: &[u8]) -> Result<Option<InputFormat>, Fault> {
 /// Goes by the first line that is neither blank nor a comment.
 pub(super) fn text_format(text: &mut Text) -> Flow<InputFormat> {
     fn content(text: &str) -> Option<&str> {
-        let is_content = |line: &&str| !line.is_empty() && !line.starts_with('#');
+        let is_content = |line: &&str| !line.is_empty() && !json::is_comment(line);
         text.split(['\n', '\r']).map(str::trim).find(is_content)
     }
     let undecided = |text: &Text| {

@@ -19,7 +19,6 @@ use super::error::{Error, Flow, Halt, Notes};
 use super::intake::Counts;
 use super::record::{is_unix_time, unit_by_size};
 use crate::event::{Event, Name, Time, TimeUnit};
-use crate::text::counted;
 
 /// What is known about a log before its first event.
 #[derive(Clone, Debug)]
@@ -218,20 +217,19 @@ impl Info {
 }
 
 fn remark_on_times(findings: &Findings, settings: &Settings, notes: &Notes) {
+    /// The years 2000 to 2050, as spreadsheets count days.
+    const SERIAL_DAYS: Range<f64> = 36_526.0..54_789.0;
     if findings.times.late > 0 {
-        let late = counted(findings.times.late, "event comes", "events come");
-        notes
-            .inform(format_args!("not in time order ({late} after a later one), so it was sorted"));
+        notes.inform("the events are not in time order, so they were sorted");
     }
-    if let Some((earliest, latest)) = findings.times.span.filter(|_| settings.time_unit.is_none()) {
-        let units = [earliest, latest].map(|time| unit_by_size(time.as_f64()));
-        if units[0] != units[1]
-            && is_unix_time(earliest.as_f64(), units[0])
-            && is_unix_time(latest.as_f64(), units[1])
-        {
-            notes.warn(format_args!(
-                "the times run from {earliest} to {latest}, which looks like a mix of units"
-            ));
-        }
+    let guessed = settings.time_unit.is_none() && !findings.written_as_dates;
+    let Some((earliest, latest)) = findings.times.span.filter(|_| guessed) else { return };
+    let ends = [earliest, latest].map(Time::as_f64);
+    let units = ends.map(unit_by_size);
+    let run = format_args!("the times run from {earliest} to {latest}");
+    if units[0] != units[1] && is_unix_time(ends[0], units[0]) && is_unix_time(ends[1], units[1]) {
+        notes.warn(format_args!("{run}, which looks like a mix of units"));
+    } else if ends.iter().all(|end| SERIAL_DAYS.contains(end)) {
+        notes.warn(format_args!("{run}; if they are a spreadsheet's dates, add --time-unit days"));
     }
 }
