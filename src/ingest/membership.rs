@@ -47,10 +47,13 @@ pub(crate) fn read_membership(path: &Path, settings: &Settings) -> Result<Member
         }
     };
     let entries = read().map_err(|halt| origin.notes.error(halt))?;
-    let words: Vec<_> = entries.iter().filter(|entry| entry.community.parse::<i64>().is_err()).collect();
+    let words: Vec<_> =
+        entries.iter().filter(|entry| entry.community.parse::<i64>().is_err()).collect();
     if let Some(odd) = words.first().filter(|_| 4 * words.len() < entries.len()) {
         let (node, label) = (quoted(&odd.node), quoted(&odd.community));
-        origin.notes.warn(format_args!("most communities are numbers, but that of {node} is {label}"));
+        origin
+            .notes
+            .warn(format_args!("most communities are numbers, but that of {node} is {label}"));
     }
     Ok(number_labels(entries))
 }

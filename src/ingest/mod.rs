@@ -19,7 +19,6 @@ pub(crate) mod settings;
 mod table;
 
 pub(crate) use decoder::Decoder;
-pub(crate) use error::Error;
 pub(crate) use log::{Info, Log};
 pub(crate) use membership::read_membership;
 pub(crate) use settings::Settings;

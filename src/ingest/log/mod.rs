@@ -5,9 +5,8 @@ mod plan;
 
 use std::ops::Range;
 use std::path::Path;
-use std::time::Duration;
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
+use crossbeam_channel::{Receiver, Sender};
 use tracing::dispatcher;
 
 use courier::{Chunk, Courier, Delivery};
@@ -46,7 +45,7 @@ pub(crate) struct Log {
     info: Info,
     deliveries: Receiver<Delivery>,
     returns: Sender<Chunk>,
-    /// Received and not yet handed out.
+    /// The first delivery, until it is handed out.
     waiting: Option<Delivery>,
     chunk: Chunk,
     counts: Counts,
@@ -130,17 +129,6 @@ impl Log {
         let found = self.advance()?;
         self.chunk.graphs.resize(self.chunk.events.len(), None);
         Ok(found.then_some((&self.chunk.events, &self.chunk.graphs)))
-    }
-
-    /// Waits up to `patience`, and tells whether the next chunk or the end has come.
-    pub(crate) fn wait(&mut self, patience: Duration) -> bool {
-        if self.waiting.is_none() && !self.ended {
-            match self.deliveries.recv_timeout(patience) {
-                Err(RecvTimeoutError::Timeout) => return false,
-                received => self.waiting = received.ok(),
-            }
-        }
-        true
     }
 
     /// About how many of the stored bytes have been handed out, and how many there are.

@@ -98,7 +98,8 @@ impl Clock {
     }
 
     pub fn whole(&mut self, number: i64) -> Result<Time, Fault> {
-        let may_be_compact = matches!(number.checked_ilog10(), Some(7 | 11 | 13));
+        let may_be_compact =
+            self.unit.is_none() && matches!(number.checked_ilog10(), Some(7 | 11 | 13));
         if self.counts() || (self.spelling.is_none() && !may_be_compact) {
             self.number(number.into())
         } else {

@@ -105,7 +105,7 @@ impl Table {
         let Self { mut text, layout } = self;
         intake.allow_edges(layout.matrix.map_or(0, |matrix| matrix.entries))?;
         let plain = Plain::new(&layout, &intake.interpreter);
-        let mut reading = Reading { layout: &layout, plain, entries: 0, lookalikes: 0 };
+        let mut reading = Reading { layout: &layout, plain, entries: 0, warned: false };
         loop {
             let mut rows = Rows::new(text.lines(), text.ended(), layout.dialect, text.line);
             reading.rows(&mut rows, intake)?;
@@ -125,8 +125,8 @@ struct Reading<'a> {
     plain: Option<Plain<'a>>,
     /// Rows that went the long way, as all of a matrix's do.
     entries: u64,
-    /// Comments that look like rows.
-    lookalikes: u64,
+    /// Of a comment that looks like a row.
+    warned: bool,
 }
 
 impl Reading<'_> {
@@ -174,11 +174,11 @@ impl Reading<'_> {
             row.cells.len() == self.layout.width
                 && !self.layout.header.contains(&row.cell(1).to_owned())
         };
-        if self.lookalikes == 0
+        if !self.warned
             && comment[1..].starts_with(char::is_alphanumeric)
             && Sample::cut(comment, true, dialect, 1).rows.first().is_some_and(is_row)
         {
-            self.lookalikes += 1;
+            self.warned = true;
             let comment = quoted(comment);
             intake.notes.warn(format_args!("{place} is taken for a comment, as are all like it: {comment}; if it is an edge, add --no-comments"));
         }

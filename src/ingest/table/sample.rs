@@ -79,24 +79,28 @@ impl<'a> Sample<'a> {
         }
         // Names may hold spaces, so it takes numbers to show that spaces part the cells.
         if mark == '\t' {
-            let uneven = |cell: &str| {
-                cell.is_empty()
-                    || cell.split(' ').take(2).filter(|word| is_digits(word)).count() == 2
-            };
-            return other.mostly(|row| {
-                uneven(row.cell(0))
-                    || uneven(row.cell(1))
-                    || (row.cell(2).len() < 5 && uneven(row.cell(2)) && row.cells.len() > 2)
-            }) && !other.mostly(|row| row.cell(0).is_empty() && row.cells.len() > 3);
+            return other.mostly(has_uneven_tabs);
         }
         let is_fraction = |cell: &str| cell.contains(mark) && number::mark_shown(cell).is_some();
-        self.mostly(|row| {
+        let spaced = |row: &Row<'_>| {
             let numbered = is_digits(row.cell(0)) && is_digits(row.cell(1));
-            numbered || (row.cells.len() > 2 && row.cells[2..].iter().any(|cell| is_fraction(cell)))
-        }) && !other.mostly(|row| {
+            let later = row.cells.get(2..).unwrap_or_default();
+            let is_date = |text: String| text.contains(mark) && date::read(&text).is_some();
+            let dated = !row.cell(0).contains(mark) && !row.cell(1).contains(mark) && is_date(later.join(" "));
+            numbered || dated || later.iter().any(|cell| is_fraction(cell))
+        };
+        let delimited = |row: &Row<'_>| {
             date::read(row.cell(0)).is_some() || (row.cells.len() > 2 && !row.cell(0).contains(' '))
-        })
+        };
+        self.mostly(spaced) && !other.mostly(delimited)
     }
+}
+
+/// Whether tabs only align this row: they come in runs, or stand beside spaces between numbers.
+fn has_uneven_tabs(row: &Row<'_>) -> bool {
+    let two_numbers = |cell: &str| cell.contains(' ') && cell.split(' ').take(2).all(is_digits);
+    let indented = row.cell(0).is_empty() && row.cells.len() <= 3;
+    indented || row.cell(1).is_empty() || row.cells.iter().take(3).any(|cell| two_numbers(cell))
 }
 
 fn is_digits(cell: &str) -> bool {

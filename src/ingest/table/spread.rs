@@ -1,5 +1,7 @@
 //! Dates that are spread over several cells: by spaces, or as a date column and a time column.
 
+use std::borrow::Cow;
+
 use super::rows::Cells;
 use super::sample::Row;
 use crate::ingest::record::{Clock, Role};
@@ -33,22 +35,17 @@ impl Spread {
 
     fn is_date(self, row: &Row<'_>, clock: &Clock) -> bool {
         let Some(cells) = row.cells.get(self.start..=self.start + self.extra) else { return false };
-        let is_word = |cell: &str| cell.contains(|letter: char| letter.is_ascii_alphabetic());
-        let is_bare = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-        // A bare number beside a date is a node or a weight, unless the date is not whole without it.
-        let whole_without_last = clock.is_date(&cells[..self.extra].join(" "));
-        let last = &cells[self.extra];
-        let last_belongs = !whole_without_last
-            || (!is_bare(last) && (!last.starts_with(['+', '-']) || last.len() > 4))
-            || (last.len() == 4 && is_word(&cells[0]) && self.extra > 3);
-        let first_belongs = !clock.is_date(&cells[1..].join(" "))
-            || (cells[0].len() >= 3 && !is_bare(&cells[0]))
-            || is_word(&cells[1]);
-        cells.iter().any(|cell| cell.contains(':') || is_word(cell))
-            && first_belongs
-            && last_belongs
-            && cells.iter().all(|cell| cell.len() > 1 || is_bare(cell))
-            && clock.is_date(&cells.join(" "))
+        let (first, last) = (&*cells[0], &*cells[self.extra]);
+        let has_letters = |cell: &str| cell.contains(|letter: char| letter.is_ascii_alphabetic());
+        let is_number = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+        // A number or a lone letter beside a date is a node or a weight, unless the date needs it.
+        let stands_alone = |cell: &str| is_number(cell) || cell.len() == 1;
+        let is_signed_weight = last.starts_with(['+', '-']) && last.len() <= 4;
+        let is_date = |cells: &[Cow<'_, str>]| clock.is_date(&cells.join(" "));
+        cells.iter().any(|cell| cell.contains(':') || has_letters(cell))
+            && is_date(cells)
+            && !((stands_alone(last) || is_signed_weight) && is_date(&cells[..self.extra]))
+            && !(stands_alone(first) && !has_letters(&cells[1]) && is_date(&cells[1..]))
     }
 
     pub fn join(self, cells: &mut Cells<'_>) {
