@@ -1,0 +1,54 @@
+//! Memberships, as `evaluate` and `--initial` take them.
+
+use serde_json::Value;
+
+use crate::scratch::{Scratch, TRIANGLES};
+
+fn scores(scratch: &Scratch, line: &str) -> Value {
+    serde_json::from_str(&scratch.run(line).stdout).unwrap()
+}
+
+#[test]
+fn every_form_gives_the_same_partition() {
+    let scratch = Scratch::with("truth", "1 7\n2 7\n3 9\n4 9\n");
+    for form in [
+        "node,community\n1,0\n2,0\n3,5\n4,5\n",
+        "node,community,belonging\n1,0,1\n2,0,1\n3,5,1\n4,5,1\n",
+        "Label;Modularity Class;Id\nw;0;1\nx;0;2\ny;1;3\nz;1;4\n",
+        "1\t2BIO1\tF\n2\t2BIO1\tM\n3\tMP*\tF\n4\tMP*\tM\n",
+        "Schüler Klasse\n1 0\n2 0\n3 1\n4 1\n",
+        "step,time,events,node,community\n1,,1,1,9\n1,,1,5,9\n2,,4,1,0\n2,,4,2,0\n2,,4,3,1\n2,,4,4,1\n",
+        "{\"node\":1,\"community\":0}\n{\"node\":\"2\",\"community\":0}\n{\"node\":3,\"community\":\"x\"}\n{\"node\":4,\"community\":\"x\"}",
+    ] {
+        scratch.write("found", form);
+        let scores = scores(&scratch, "evaluate found --truth truth --json");
+        assert_eq!(
+            (scores["nodes"].as_u64(), scores["nmi"].as_f64()),
+            (Some(4), Some(1.0)),
+            "{form}"
+        );
+    }
+}
+
+#[test]
+fn further_communities_on_a_line_overlap() {
+    let scratch = Scratch::with("found", "1 7\n2 7 9\n3 9 \n");
+    assert_eq!(scores(&scratch, "evaluate found --truth found --json")["overlapping_nodes"], 1);
+}
+
+#[test]
+fn numbers_stay_the_ids_and_guarded_names_are_restored() {
+    let scratch = Scratch::with("log", TRIANGLES.replace('a', "=a"));
+    scratch.write("start", "node,community\n'=a,40\nb,40\nc,40\nx,7\ny,7\nz,7\n");
+    let membership = scratch.run("replay log --initial start --raw-names").membership();
+    assert_eq!((membership["=a"], membership["z"]), (40, 7));
+}
+
+#[test]
+fn a_wrong_membership_is_refused() {
+    let refused = |form: &str, words| {
+        Scratch::with("found", form).refuses("evaluate found --truth found", 1, words)
+    };
+    refused("node,community\na,1\nb\n", "line 3: the community is missing");
+    refused("1 2 3 4 5\n6 7 8 9\n", "a community's members on each line");
+}
