@@ -269,9 +269,8 @@ impl<'a> Evidence<'a> {
         let (weight, time) = (ends_and(&[(Weight, index)]), ends_and(&[(Time, index)]));
         let shares = column.has_fractions() && column.greatest() <= 1.0;
         let all_ones = column.is_constant() && column.least() == 1.0;
-        if column.is_years() || (column.never_falls() && column.least() == 0.0 && !shares) {
-            Verdict::Sure(time)
-        } else if column.never_falls() && self.expects_time && !all_ones {
+        let counts_up = (column.least() == 0.0 && !shares) || (self.expects_time && !all_ones);
+        if column.is_years() || (column.never_falls() && counts_up) {
             Verdict::Sure(time)
         } else if column.is_constant() {
             if shares { Verdict::Sure(weight) } else { Verdict::Tentative(weight) }

@@ -86,7 +86,9 @@ impl<'a> Sample<'a> {
             let numbered = is_digits(row.cell(0)) && is_digits(row.cell(1));
             let later = row.cells.get(2..).unwrap_or_default();
             let is_date = |text: String| text.contains(mark) && date::read(&text).is_some();
-            let dated = !row.cell(0).contains(mark) && !row.cell(1).contains(mark) && is_date(later.join(" "));
+            let dated = !row.cell(0).contains(mark)
+                && !row.cell(1).contains(mark)
+                && is_date(later.join(" "));
             numbered || dated || later.iter().any(|cell| is_fraction(cell))
         };
         let delimited = |row: &Row<'_>| {
