@@ -140,7 +140,8 @@ fn stream(algorithms: &[Algorithm]) {
     }
 }
 
-/// Microseconds an edge, at two sizes of two graphs with hubs. Linear cost gives equal figures.
+/// Microseconds an edge, batch / incremental, on two sizes of two graphs with hubs.
+/// Linear cost gives equal figures.
 fn hubs(algorithms: &[Algorithm]) {
     let edge = |source: u64, target: u64| Event::add_edge(source.to_string(), target.to_string());
     let star = |size: u64| (1..=size).map(|leaf| edge(0, leaf)).collect::<Vec<_>>();

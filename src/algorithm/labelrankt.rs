@@ -19,14 +19,17 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::voting::{
-    Decision, Follower, Live, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes, check_range,
-    check_rounds, cover, mix, reaches,
+    Decision, Follower, Live, MAX_LABELS, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes,
+    check_range, check_rounds, cover, distance, mix, reaches, warm,
 };
 use super::{Belonging, ConfigError, Context, Cover, Label, Rule, Setup};
-use crate::graph::{Frozen, Graph, Neighbourhood, NodeId, slot_mut};
+use crate::graph::{Frozen, Graph, Neighbourhood, NodeId};
 
 /// A run stops when one number of active nodes has come up this often.
 const REPEATS: usize = 5;
+
+/// A live node rests once less than this share of its distribution moves in a round.
+const SETTLED: f32 = 1e-3;
 
 /// The options of `labelrankt`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,8 +85,10 @@ struct LabelRank {
     /// Every node breaks ties in one order, so equal distributions make one community.
     salt: u64,
     is_live: bool,
+    /// Set once the graph is known to have no direction, which saves a look-up for each link.
+    is_undirected: bool,
     /// The label that stands for each live node when it or a neighbour starts afresh. Saved as a term.
-    homes: Vec<Option<Label>>,
+    homes: Vec<Label>,
     /// The number of active nodes in each round so far.
     active: Vec<usize>,
 }
@@ -91,7 +96,12 @@ struct LabelRank {
 impl LabelRank {
     fn new(setup: &Setup, is_live: bool) -> Self {
         let (options, salt) = (setup.options.labelrankt, mix(setup.seed));
-        Self { options, salt, is_live, homes: Vec::new(), active: Vec::new() }
+        Self { options, salt, is_live, is_undirected: false, homes: Vec::new(), active: Vec::new() }
+    }
+
+    fn home(&mut self, node: NodeId) -> &mut Label {
+        self.homes.resize(self.homes.len().max(node.index() + 1), Label::NONE);
+        &mut self.homes[node]
     }
 
     /// The distribution that a node starts with: over its neighbourhood, by weight.
@@ -102,37 +112,57 @@ impl LabelRank {
         votes: &mut Votes,
         home: impl Fn(NodeId) -> Label,
     ) -> Scores {
+        if self.is_live && graph.degree(node) < MAX_LABELS {
+            // The vote that follows at once reads no order, so the cost of ranking is saved.
+            let mut shares = Vec::with_capacity(graph.degree(node) + 1);
+            self.hear(graph, node, |speaker, weight| shares.push((home(speaker), weight)));
+            let total: f32 = shares.iter().map(|held| held.1).sum();
+            shares.iter_mut().for_each(|held| held.1 /= total);
+            return Scores::from_vec(shares);
+        }
         votes.start(graph.degree(node));
-        hear(graph, node, |speaker, weight| votes.add(home(speaker), weight));
+        self.hear(graph, node, |speaker, weight| votes.add(home(speaker), f64::from(weight)));
         votes.shares(votes.winner(Label::NONE, self.salt), self.salt)
+    }
+
+    /// Visits the nodes that `node` hears, itself last, with the weight of each.
+    #[inline]
+    fn hear(&self, graph: &impl Neighbourhood, node: NodeId, mut visit: impl FnMut(NodeId, f32)) {
+        let mut heaviest = 0.0_f32;
+        for (position, link) in graph.links(node).iter().enumerate() {
+            let weight =
+                if self.is_undirected { link.weight } else { graph.incoming(node, position) };
+            if weight > 0.0 {
+                heaviest = heaviest.max(weight);
+                visit(link.node, weight);
+            }
+        }
+        visit(node, if heaviest > 0.0 { heaviest } else { 1.0 });
     }
 
     /// The conditional update: whether too few in the neighbourhood have all the node's best labels
     /// among theirs, or it has several and its choice among them is not everybody's.
     fn is_active(&self, view: &View<'_, impl Neighbourhood>, node: NodeId) -> bool {
-        let own = maxima(&view.scores[node]);
-        let (mut heard, mut agreeing, mut is_undecided) = (0.0, 0.0, false);
-        hear(view.graph, node, |speaker, _| {
-            heard += 1.0;
-            agreeing += f64::from(u8::from(is_within(own, maxima(&view.scores[speaker]))));
-            is_undecided |= own.len() > 1 && view.primary[speaker] != view.primary[node];
+        let (mut heard, mut alike) = (0, 0);
+        self.hear(view.graph, node, |speaker, _| {
+            heard += 1;
+            alike += u32::from(view.scores[speaker][0].0 == view.primary[node]);
         });
-        is_undecided || !reaches(agreeing, self.options.q * heard)
-    }
-}
-
-/// Visits the nodes that `node` hears, itself last, with the weight of each.
-#[inline]
-fn hear(graph: &impl Neighbourhood, node: NodeId, mut visit: impl FnMut(NodeId, f64)) {
-    let mut heaviest = 0.0_f32;
-    for (position, link) in graph.links(node).iter().enumerate() {
-        let weight = graph.incoming(node, position);
-        if weight > 0.0 {
-            heaviest = heaviest.max(weight);
-            visit(link.node, f64::from(weight));
+        let is_enough =
+            |agreeing: u32| reaches(f64::from(agreeing), self.options.q * f64::from(heard));
+        // Primary labels alone settle most cases.
+        let own = maxima(&view.scores[node]);
+        match own.len() {
+            1 if is_enough(alike) => return false,
+            2.. if alike < heard => return true,
+            _ => {}
         }
+        let mut agreeing = 0;
+        self.hear(view.graph, node, |speaker, _| {
+            agreeing += u32::from(is_within(own, maxima(&view.scores[speaker])));
+        });
+        !is_enough(agreeing)
     }
-    visit(node, if heaviest > 0.0 { f64::from(heaviest) } else { 1.0 });
 }
 
 /// The labels that are tied for the largest share.
@@ -158,10 +188,13 @@ impl Voter for LabelRank {
     ) -> Option<Decision> {
         let is_fresh = self.is_live && view.round == 0;
         votes.start(view.graph.degree(node));
+        warm(view.graph.links(node).iter().map(|link| view.scores[link.node].len()));
         if !is_fresh && !self.is_active(view, node) {
             return None;
         }
-        hear(view.graph, node, |speaker, weight| votes.add_scores(&view.scores[speaker], weight));
+        self.hear(view.graph, node, |speaker, weight| {
+            votes.add_scores(&view.scores[speaker], f64::from(weight))
+        });
         let (best, inflation) = (votes.best(), self.options.inflation);
         if inflation == 2.0 {
             votes.map(|sum| sum * sum);
@@ -172,10 +205,15 @@ impl Voter for LabelRank {
         // A share has to lie above the cutoff, and by more than rounding.
         votes.cut(self.options.cutoff * 1.000_01 + 1e-9);
         let scores = votes.shares(votes.winner(Label::NONE, self.salt), self.salt);
+        if is_fresh {
+            let audible = scores[0].0 != view.primary[node];
+            return Some(Decision { scores, restless: true, audible });
+        }
         let (before, after) = (maxima(&view.scores[node]), maxima(&scores));
         let is_reordered = before.len() != after.len() || !is_within(before, after);
-        let audible = scores[0].0 != view.primary[node] || (is_reordered && !is_fresh);
-        Some(Decision { scores, restless: true, audible })
+        let audible = scores[0].0 != view.primary[node] || is_reordered;
+        let restless = !self.is_live || distance(&view.scores[node], &scores) > SETTLED;
+        Some(Decision { scores, restless, audible })
     }
 }
 
@@ -196,7 +234,10 @@ impl Live for LabelRank {
     }
 
     fn refresh(&mut self, context: &mut Context<'_>, node: NodeId) {
-        slot_mut(&mut self.homes, node).get_or_insert_with(|| context.labels.fresh());
+        self.is_undirected = !context.graph.edges.directed;
+        if *self.home(node) == Label::NONE {
+            self.homes[node] = context.labels.fresh();
+        }
     }
 
     fn begin(
@@ -207,20 +248,21 @@ impl Live for LabelRank {
         votes: &mut Votes,
     ) {
         for &node in &*ends {
-            let home = |node: NodeId| self.homes[node].unwrap_or(Label(node.0));
-            scores[node] = self.start(graph, node, votes, home);
+            let neighbours = graph.links(node).iter().map(|link| link.node);
+            warm(neighbours.map(|node| self.homes[node].index() ^ scores[node].len()));
+            scores[node] = self.start(graph, node, votes, |node| self.homes[node]);
         }
     }
 
     fn forget(&mut self, node: NodeId) {
-        *slot_mut(&mut self.homes, node) = None;
+        *self.home(node) = Label::NONE;
     }
 
     fn save(&self, node: NodeId, terms: &mut Vec<f64>) {
-        terms.extend(self.homes[node].map(|home| f64::from(home.0)));
+        terms.push(f64::from(self.homes[node].0));
     }
 
     fn load(&mut self, node: NodeId, terms: &[f64]) {
-        *slot_mut(&mut self.homes, node) = terms.first().map(|&home| Label(home as u32));
+        *self.home(node) = terms.first().map_or(Label::NONE, |&home| Label(home as u32));
     }
 }

@@ -36,6 +36,12 @@ fn labelrank_recovers_a_large_graph_and_labels_every_node() {
 
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn labelrank_needs_a_lower_cutoff_where_mixing_is_high() {
+    assert!(median_nmi(0.5, &configured(Algorithm::LabelRankT, "labelrankt.cutoff = 0.01")) > 0.99);
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
 fn memlpa_holds_where_plain_propagation_floods() {
     for (mixing, expected) in [(0.5, 0.998), (0.6, 0.974), (0.7, 0.771)] {
         assert_near(median_nmi(mixing, &config(Algorithm::MemLpa)), expected);

@@ -11,6 +11,7 @@ use super::{
     CommunityType, Frequency, Initialisation, Mode, Neighbourhood as Hops, Options, Ordering,
     Phasing, Preference, Selection, Stopping,
 };
+use crate::algorithm::tide::modularity;
 use crate::algorithm::voting::{Pace, Sweeps, alone, cover, partition};
 use crate::algorithm::{Cover, Label, Random};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
@@ -122,15 +123,4 @@ impl<'a> Stop<'a> {
             }
         }
     }
-}
-
-fn modularity(graph: &Frozen, labels: &[Label]) -> f64 {
-    let (mut inside, mut volumes) = (0.0, vec![0.0; labels.len()]);
-    for node in graph.nodes() {
-        let own = graph.links(node).iter().filter(|link| labels[link.node] == labels[node]);
-        inside += own.map(|link| f64::from(link.weight)).sum::<f64>();
-        volumes[labels[node]] += graph.strength(node);
-    }
-    let total = graph.volume().max(f64::MIN_POSITIVE);
-    inside / total - volumes.iter().map(|volume| (volume / total).powi(2)).sum::<f64>()
 }

@@ -8,36 +8,34 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::algorithm::voting::{mix, priority, random_waves, reaches};
+use crate::algorithm::voting::{mix, priority, random_waves, reaches, warm_links};
 use crate::algorithm::{Label, Tally};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
 
 /// The nodes that a thread takes at a time.
-const CHUNK: usize = 256;
+const CHUNK: usize = 128;
 
 /// All stay awake while more than one node in this many moves.
 const BUSY: usize = 8;
 
+/// Few nodes have a majority before this round, so looking for one would not pay.
+const SETTLING_ROUND: usize = 2;
+
+/// The bits of a weight that decide a tie: about six decimal digits.
+const LEADING_BITS: u64 = !0xFFFF_FFFF;
+
 pub(super) fn run(graph: &Frozen, seed: u64, max_rounds: usize) -> Vec<Label> {
     let mut labels: Vec<_> = graph.nodes().map(|node| Label(node.0)).collect();
-    let tallies: Vec<Mutex<Tally>> =
-        (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+    let tallies: Vec<_> = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
     let mut awake: Vec<_> = graph.nodes().collect();
     let mut moved = Vec::new();
     for round in 0..max_rounds {
         let salt = mix(mix(seed) ^ round as u64);
-        let mostly_settled = round > 1;
         random_waves(awake, salt, |wave| {
             let decide = |nodes: &[NodeId]| {
                 let tally = &tallies[rayon::current_thread_index().unwrap_or(0)];
                 let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
-                tally.grow(labels.len());
-                let movable = nodes
-                    .iter()
-                    .filter(|&&node| !(mostly_settled && is_settled(graph, &labels, node)));
-                let choices =
-                    movable.map(|&node| (node, majority(graph, &labels, node, &mut tally, salt)));
-                choices.filter(|&(node, label)| label != labels[node]).collect::<Vec<_>>()
+                moves(graph, &labels, nodes, &mut tally, round, salt)
             };
             let moves = match wave {
                 [_] => vec![decide(wave)],
@@ -55,6 +53,27 @@ pub(super) fn run(graph: &Frozen, seed: u64, max_rounds: usize) -> Vec<Label> {
         moved.clear();
     }
     labels
+}
+
+/// Those of the nodes that move, each with its new label.
+fn moves(
+    graph: &Frozen,
+    labels: &[Label],
+    nodes: &[NodeId],
+    tally: &mut Tally,
+    round: usize,
+    salt: u64,
+) -> Vec<(NodeId, Label)> {
+    tally.grow(labels.len());
+    warm_links(graph, nodes.iter().copied());
+    let mut moves = Vec::with_capacity(nodes.len());
+    for &node in nodes {
+        if round < SETTLING_ROUND || !is_settled(graph, labels, node) {
+            let label = majority(graph, labels, node, tally, salt);
+            moves.extend((label != labels[node]).then_some((node, label)));
+        }
+    }
+    moves
 }
 
 /// Whether the node's label has at least half of its weight.
@@ -77,10 +96,10 @@ fn majority(graph: &Frozen, labels: &[Label], node: NodeId, tally: &mut Tally, s
     // Weight and priority share one key, so the best is found without a branch.
     let mut best = (0, own);
     for (label, weight) in tally.drain() {
-        let key = (weight.to_bits() & !0xFFFF_FFFF) | (priority(label, salt) >> 32);
+        let key = (weight.to_bits() & LEADING_BITS) | (priority(label, salt) >> 32);
         best = std::hint::select_unpredictable(key > best.0, (key, label), best);
     }
-    if reaches(own_weight, f64::from_bits(best.0 & !0xFFFF_FFFF)) { own } else { best.1 }
+    if reaches(own_weight, f64::from_bits(best.0 & LEADING_BITS)) { own } else { best.1 }
 }
 
 /// The nodes that these moves may move in turn, in order.

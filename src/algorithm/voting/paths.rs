@@ -1,6 +1,6 @@
 //! The short paths between a node and each of its neighbours.
 
-use super::HUB_DEGREE;
+use super::{HUB_DEGREE, warm_links};
 use crate::graph::{Link, Neighbourhood, NodeId};
 
 /// At most [`HUB_DEGREE`] of a node's links, evenly spaced, and how many links each stands for.
@@ -38,6 +38,8 @@ struct Reach {
 pub(super) struct Paths {
     reach: Vec<Reach>,
     visit: u32,
+    /// All false between calls.
+    is_near: Vec<bool>,
     sums: Vec<PathSums>,
     /// Links read.
     pub(super) scanned: u64,
@@ -52,6 +54,7 @@ impl Paths {
         }
         self.visit += 1;
         self.reach.resize(node_count, Reach::default());
+        self.is_near.resize(node_count, false);
     }
 
     /// The sums for each link of `start`, over paths of up to `length` edges.
@@ -63,13 +66,20 @@ impl Paths {
         length: usize,
     ) -> &[PathSums] {
         self.begin(node_count);
-        for link in graph.links(start) {
-            self.spread(graph, link);
+        let links = graph.links(start);
+        warm_links(graph, links.iter().map(|link| link.node));
+        if length > 2 {
+            links.iter().for_each(|link| self.spread(graph, link, |_, _| true));
+        } else {
+            // Only paths that end at a neighbour matter then, and a flag is the cheapest to read.
+            links.iter().for_each(|link| self.is_near[link.node] = true);
+            links.iter().for_each(|link| self.spread(graph, link, |paths, end| paths.is_near[end]));
+            links.iter().for_each(|link| self.is_near[link.node] = false);
         }
         // A walk back to the start is no path.
         self.reach[start] = Reach::default();
         self.sums.clear();
-        for link in graph.links(start) {
+        for link in links {
             let Reach { count, weight, .. } = self.reached(link.node);
             let weight_of_three = if length > 2 { self.third_steps(graph, link) } else { 0.0 };
             self.sums.push(PathSums { shared: count, weight_of_two: weight, weight_of_three });
@@ -85,12 +95,20 @@ impl Paths {
         Reach { visit: self.visit, count: reach.count * current, weight: reach.weight * current }
     }
 
-    /// Notes the paths of two edges that begin with `first`.
+    /// Notes the paths of two edges that begin with `first` and end at a node that matters.
     #[inline]
-    fn spread(&mut self, graph: &impl Neighbourhood, first: &Link) {
+    fn spread(
+        &mut self,
+        graph: &impl Neighbourhood,
+        first: &Link,
+        matters: impl Fn(&Self, NodeId) -> bool,
+    ) {
         let (links, scale) = sampled_links(graph, first.node);
         self.scanned += links.len() as u64;
         for second in links {
+            if !matters(self, second.node) {
+                continue;
+            }
             let mut reach = self.reached(second.node);
             reach.count += scale;
             reach.weight += scale * (first.weight + second.weight);

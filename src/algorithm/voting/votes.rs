@@ -1,6 +1,8 @@
 //! The count that one node takes among its neighbours.
 
-use super::{MAX_LABELS, Scores, View};
+use std::hint::select_unpredictable;
+
+use super::{MAX_LABELS, Scores, View, warm};
 use crate::algorithm::Label;
 use crate::graph::{Neighbourhood, NodeId};
 
@@ -41,9 +43,10 @@ impl Votes {
     pub(crate) fn start(&mut self, links: usize) {
         self.scanned += links as u64;
         self.entries.clear();
-        self.index((4 * links).next_power_of_two().clamp(128, 4096));
+        self.index((8 * links).next_power_of_two().clamp(256, 4096));
     }
 
+    #[inline(never)]
     fn index(&mut self, slot_count: usize) {
         self.slots.clear();
         self.slots.resize(slot_count, 0);
@@ -65,7 +68,7 @@ impl Votes {
         slot
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, label: Label, weight: f64) {
         let slot = self.find(label);
         if let Some(position) = self.slots[slot].checked_sub(1) {
@@ -90,6 +93,7 @@ impl Votes {
     /// Counts the primary labels of the node's neighbours, by weight.
     pub(crate) fn count_primary(&mut self, view: &View<'_, impl Neighbourhood>, node: NodeId) {
         self.start(view.graph.degree(node));
+        warm(view.graph.links(node).iter().map(|link| view.primary[link.node].index()));
         for link in view.graph.links(node) {
             self.add(view.primary[link.node], f64::from(link.weight));
         }
@@ -104,7 +108,7 @@ impl Votes {
     }
 
     pub(crate) fn best(&self) -> f64 {
-        self.sums().fold(0.0, f64::max)
+        self.sums().fold(0.0, |best, sum| if sum > best { sum } else { best })
     }
 
     /// Whether several labels have the largest sum.
@@ -117,8 +121,19 @@ impl Votes {
     /// Without votes, `preferred`.
     pub(crate) fn winner(&self, preferred: Label, salt: u64) -> Label {
         let best = self.best();
-        let tied = self.entries.iter().filter(|entry| reaches(entry.1, best)).map(|entry| entry.0);
-        tied.max_by_key(|&label| (label == preferred, priority(label, salt))).unwrap_or(preferred)
+        // Which labels tie is unpredictable, so one key ranks them all without a branch.
+        let (mut winner, mut highest) = (preferred, 0);
+        for &(label, sum) in &self.entries {
+            let key = select_unpredictable(
+                label == preferred,
+                u64::MAX,
+                (priority(label, salt) >> 1) | 1,
+            );
+            let key = select_unpredictable(reaches(sum, best), key, 0);
+            winner = select_unpredictable(key > highest, label, winner);
+            highest = highest.max(key);
+        }
+        winner
     }
 
     pub(crate) fn map(&mut self, change: impl Fn(f64) -> f64) {
