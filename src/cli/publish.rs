@@ -12,7 +12,7 @@ use crate::event::TimeUnit;
 use crate::ingest::Log;
 use crate::ingest::record::Wire;
 use crate::output::progress::Progress;
-use crate::output::text::counted;
+use crate::text::counted;
 
 #[derive(clap::Args)]
 #[command(

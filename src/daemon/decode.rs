@@ -13,6 +13,8 @@ pub(crate) struct Decoder {
     rows: Option<Rows>,
     /// In group mode, the field that names an event's graph.
     graph_field: Option<String>,
+    /// Keeps a stray line among JSON events from passing for a row of a table.
+    json_only: bool,
 }
 
 impl Decoder {
@@ -23,6 +25,7 @@ impl Decoder {
             events: ingest::Decoder::new(&input),
             rows: (records == Records::Debezium).then(|| Rows::new(&input)),
             graph_field: input.graph_column,
+            json_only: false,
         }
     }
 
@@ -58,8 +61,13 @@ impl Decoder {
     pub(super) fn line(&self, line: &[u8]) -> Content {
         self.content(match &self.rows {
             Some(rows) => rows.read(line),
+            None if self.json_only => single(self.events.json(line)),
             None => single(self.events.any(line)),
         })
+    }
+
+    pub(super) fn expect_json(&mut self) {
+        self.json_only = true;
     }
 
     /// Takes a table's columns from the line, if it is a header.

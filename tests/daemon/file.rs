@@ -134,6 +134,17 @@ fn a_bad_line_is_named_and_passed_over() {
 }
 
 #[test]
+fn stray_words_among_json_events_are_no_edge() {
+    let event = "{\"source\":\"a\",\"target\":\"b\"}\n";
+    assert_eq!(pipe("", format!("{event}connection lost\n").as_bytes()).0, ["a", "b"]);
+    let folder = tempdir().unwrap();
+    append(&folder.path().join("log.jsonl"), &format!("// exported\n{event}"));
+    let mut daemon = serve(folder.path(), "--file log.jsonl --until-end");
+    assert!(daemon.exits(0).contains("rejected line 1"));
+    assert_eq!(nodes(&daemon), ["a", "b"]);
+}
+
+#[test]
 fn a_wild_timestamp_cannot_empty_the_window() {
     let edge = |source, time: u64| {
         format!("{{\"source\":\"{source}\",\"target\":\"hub\",\"time\":{time}}}\n")

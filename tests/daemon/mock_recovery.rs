@@ -102,3 +102,17 @@ fn a_group_of_one_keeps_its_graphs_apart() {
     scene.drain("--group --state state --batch 300");
     assert_eq!(audit(&scene, &Config::default()).len(), 10);
 }
+
+#[test]
+fn a_trickle_does_not_hold_up_the_records_behind_it() {
+    let (scene, events) = (Scene::mock(1), events(20));
+    let mut daemon = scene.serve("--set daemon.delay=3s --set kafka.consumer.fetch.wait.max.ms=1");
+    daemon.wait_for_log("is running");
+    // After each of these the client queues a report that the partition has ended.
+    let started = std::time::Instant::now();
+    events.chunks(1).for_each(|event| scene.send(event));
+    let delays = started.elapsed().as_secs() as usize / 3;
+    scene.catch_up(&daemon);
+    daemon.stop();
+    assert!(scene.client.read(&scene.topic("journal")).len() <= delays + 5);
+}

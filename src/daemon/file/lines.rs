@@ -108,6 +108,9 @@ impl Lines {
         }
         self.position = self.read_so_far();
         let text = self.pending.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.pending);
+        if self.at_top && text.trim_ascii_start().starts_with(b"{") {
+            self.decoder.expect_json();
+        }
         let content = self.decoder.line(text);
         self.at_top &= content.entries().is_empty();
         if self.at_top && content == Content::Nothing {

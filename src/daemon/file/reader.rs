@@ -15,6 +15,8 @@ use crate::snapshot::FollowPosition;
 /// How often a file that has been read to its end is looked at.
 const LOOK_EVERY: Duration = Duration::from_millis(20);
 
+const JSON_ENDINGS: [&str; 3] = ["json", "jsonl", "ndjson"];
+
 pub(super) struct Reader {
     pub(super) path: PathBuf,
     pub(super) decoder: Decoder,
@@ -86,6 +88,14 @@ impl Reader {
     }
 
     fn fresh(&self) -> Lines {
-        Lines::new(self.decoder.clone())
+        let mut decoder = self.decoder.clone();
+        if self
+            .path
+            .extension()
+            .is_some_and(|ending| JSON_ENDINGS.iter().any(|json| ending == *json))
+        {
+            decoder.expect_json();
+        }
+        Lines::new(decoder)
     }
 }

@@ -87,24 +87,30 @@ impl Lane {
         Ok(self.head.as_ref().filter(|_| self.reached < self.limit))
     }
 
-    fn poll(&mut self, wait: Duration, decode: impl Fn(Option<&[u8]>) -> Content) -> Result<()> {
-        match self.queue.poll(wait) {
-            None => {}
-            Some(Err(KafkaError::PartitionEOF(_))) => self.drained = true,
-            Some(Err(error)) => judge(error, &self.partition, self.reached)?,
-            Some(Ok(message)) => {
-                let offset = message.offset();
-                if offset < self.reached {
-                    bail!(Gap(format!("{} went back to offset {offset}", self.partition)));
-                }
-                self.key.clear();
-                self.key.extend_from_slice(message.key().unwrap_or_default());
-                self.value.clear();
-                self.value.extend_from_slice(message.payload().unwrap_or_default());
-                self.head = Some(decode(message.payload()));
-                (self.reached, self.drained) = (offset, false);
+    /// Reads on past reports of the partition's end: records that came later are queued behind them.
+    fn poll(
+        &mut self,
+        mut wait: Duration,
+        decode: impl Fn(Option<&[u8]>) -> Content,
+    ) -> Result<()> {
+        let message = loop {
+            match self.queue.poll(std::mem::take(&mut wait)) {
+                None => return Ok(()),
+                Some(Ok(message)) => break message,
+                Some(Err(KafkaError::PartitionEOF(_))) => self.drained = true,
+                Some(Err(error)) => judge(error, &self.partition, self.reached)?,
             }
+        };
+        let offset = message.offset();
+        if offset < self.reached {
+            bail!(Gap(format!("{} went back to offset {offset}", self.partition)));
         }
+        self.key.clear();
+        self.key.extend_from_slice(message.key().unwrap_or_default());
+        self.value.clear();
+        self.value.extend_from_slice(message.payload().unwrap_or_default());
+        self.head = Some(decode(message.payload()));
+        (self.reached, self.drained) = (offset, false);
         Ok(())
     }
 }
