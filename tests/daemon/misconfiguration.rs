@@ -24,7 +24,7 @@ fn wrong_settings_are_named() {
         ("--topic t --group", "--state"),
         ("--topic t --state s3://bucket", "--group"),
         ("--topic t --batch 0", "batch"),
-        ("--topic t --set kafka.journal_topic=", "journal_topic"),
+        ("--topic t --set kafka.journal_topic=off", "journal_topic"),
         ("--topic t --set daemon.delay=50", "with its unit"),
         ("--topic t --set kafka.consumer.isolation.level=read_uncommitted", "sets this one itself"),
         (

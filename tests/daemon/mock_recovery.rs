@@ -63,7 +63,7 @@ fn a_snapshot_of_something_else_is_refused() {
     scene.send(&events(100));
     scene.drain("--state state");
     scene.serve("--state state --window 10").fails_with(1, "window");
-    let without_it = "--state state --topic mock.changes --set kafka.changes_topic=";
+    let without_it = "--state state --topic mock.changes --set kafka.changes_topic=off";
     scene.serve(without_it).fails_with(1, "was built from the topic mock,");
     let other = Scene::mock(1);
     let mut command = other.command("serve");
@@ -74,8 +74,8 @@ fn a_snapshot_of_something_else_is_refused() {
 #[test]
 fn with_no_output_topics_the_snapshot_is_enough() {
     let (scene, events) = (Scene::mock(2), events(2_000));
-    let off =
-        ["changes", "membership", "dead_letter"].map(|topic| format!("--set kafka.{topic}_topic="));
+    let off = ["changes", "membership", "dead_letter"]
+        .map(|topic| format!("--set kafka.{topic}_topic=off"));
     for part in events.chunks(1_000) {
         scene.send(part);
         scene.drain(&format!("--state state {}", off.join(" ")));

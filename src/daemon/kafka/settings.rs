@@ -81,7 +81,7 @@ impl Settings {
     pub(super) fn outputs(&self) -> Option<Outputs> {
         let topic = |chosen: &Option<String>, suffix: &str| {
             let name = chosen.clone().unwrap_or_else(|| format!("{}.{suffix}", self.name));
-            (!name.is_empty()).then_some(name)
+            (!["", "off"].contains(&name.as_str())).then_some(name)
         };
         let outputs = Outputs {
             changes: topic(&self.changes_topic, "changes"),
