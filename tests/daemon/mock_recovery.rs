@@ -62,13 +62,13 @@ fn a_snapshot_of_something_else_is_refused() {
     let scene = Scene::mock(1);
     scene.send(&events(100));
     scene.drain("--state state");
-    scene.serve("--state state --window 10").fails_with(1, "window");
+    scene.serve("--state state --window 10").fails_with(2, "window");
     let without_it = "--state state --topic mock.changes --set kafka.changes_topic=off";
     scene.serve(without_it).fails_with(1, "was built from the topic mock,");
     let other = Scene::mock(1);
     let mut command = other.command("serve");
     Process::start(command.arg("--state").arg(scene.folder.path().join("state")))
-        .fails_with(1, "cluster");
+        .fails_with(2, "cluster");
 }
 
 #[test]
