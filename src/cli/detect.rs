@@ -64,7 +64,8 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
     let initial = initial.map(|path| ingest::read_membership(&path, &input)).transpose()?;
     let source = replay::Source::open(&args.file, input)?;
     out.as_deref().map(replay::create_directory).transpose()?;
-    let mut detected = replay::detect(source, &config, initial.as_ref())?;
+    let gexf = args.settings.gexf.or(below.gexf);
+    let detected = replay::detect(source, &config, initial.as_ref(), gexf.is_some())?;
     tracing::info!(
         "read {} and ran {} in {:.2} s: {}",
         counted(detected.records, "record", "records"),
@@ -72,9 +73,10 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
         started.elapsed().as_secs_f64(),
         describe(&detected)
     );
-    let membership = without_small(std::mem::take(&mut detected.membership), presenter.min_size);
-    if let Some(path) = args.settings.gexf.or(below.gexf) {
-        write_gexf(&path, &membership, detected.edges(), false)?;
+    let membership = without_small(detected.membership, presenter.min_size);
+    if let Some(path) = gexf {
+        let edges = detected.edges.iter().map(|(source, target, weight)| (source, target, *weight));
+        write_gexf(&path, &membership, edges, config.directed)?;
     }
     if let Some(out) = &out {
         replay::membership_file(out, &membership, config.overlap, &mut presenter.names)?

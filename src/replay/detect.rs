@@ -6,24 +6,15 @@ use super::{Source, notices, opening};
 use crate::algorithm::ConfigError;
 use crate::engine::{self, Config, Loader};
 use crate::event::Name;
-use crate::graph::{Neighbourhood, StaticGraph};
+use crate::graph::StaticGraph;
 use crate::membership::Membership;
 
 pub(crate) struct Detected {
     pub(crate) graph: StaticGraph,
     pub(crate) membership: Membership,
     pub(crate) records: u64,
-}
-
-impl Detected {
-    /// The edges as the algorithm read them: without direction.
-    pub(crate) fn edges(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
-        let StaticGraph { names, frozen } = &self.graph;
-        frozen.nodes().zip(names).flat_map(move |(node, name)| {
-            let later = frozen.links(node).iter().filter(move |link| link.node > node);
-            later.map(move |link| (name, &names[link.node], f64::from(link.weight)))
-        })
-    }
+    /// With their exact weights and direction, where they were asked for.
+    pub(crate) edges: Vec<(Name, Name, f64)>,
 }
 
 /// From an `initial` membership, the run is a correction of it.
@@ -31,6 +22,7 @@ pub(crate) fn detect(
     mut source: Source,
     config: &Config,
     initial: Option<&Membership>,
+    keep_edges: bool,
 ) -> Result<Detected> {
     let can_start = initial.is_none() || config.algorithm.is_incremental();
     let problem = format_args!("cannot be a start for {}, a batch method", config.algorithm);
@@ -42,6 +34,9 @@ pub(crate) fn detect(
     drop(cursor);
     notices::report_ignored(loader.ignored());
     let graph = loader.graph();
+    let kept = loader.edges().take_while(|_| keep_edges);
+    let edges =
+        kept.map(|(source, target, weight)| (source.clone(), target.clone(), weight)).collect();
     let membership = match initial {
         Some(initial) => {
             let (mut detector, repairs) = loader.start_from(initial)?;
@@ -55,5 +50,5 @@ pub(crate) fn detect(
             engine::detect(&graph, config)?
         }
     };
-    Ok(Detected { graph, membership, records })
+    Ok(Detected { graph, membership, records, edges })
 }
