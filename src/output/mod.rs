@@ -8,7 +8,6 @@ pub(crate) mod progress;
 mod stdout;
 mod summary;
 
-pub(crate) use crate::text;
 pub(crate) use atomic::AtomicFile;
 #[cfg(any(feature = "kafka", feature = "server"))]
 pub(crate) use change::ChangeRecord;
