@@ -17,7 +17,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
 
 use super::monitor::{ShardMonitor, Sights};
 use super::record::Record;
-use super::schedule::{self, Schedule};
+use super::schedule::{self, Flow, Schedule};
 use super::shard::{Cue, Outcome, Shard};
 use super::stop::Stop;
 use super::{Plan, unwind};
@@ -27,14 +27,6 @@ use crate::snapshot::{Position, Snapshot, Store};
 
 /// How many batches may wait for a commit. All that wait go into the next one together.
 const UNCOMMITTED: usize = 8;
-
-/// How a source stands after a batch.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Flow {
-    Behind,
-    CaughtUp,
-    Ended,
-}
 
 pub(super) struct Intake<Origin, Mark> {
     pub(super) records: Vec<Record<Origin>>,

@@ -3,8 +3,15 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use super::Settings;
-use super::pipeline::Flow;
 use super::shard::Cue;
+
+/// How a source stands after a batch.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flow {
+    Behind,
+    CaughtUp,
+    Ended,
+}
 
 pub(super) struct Schedule {
     tick: Timer,

@@ -12,7 +12,8 @@ use anyhow::{Context, Result, bail};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::complaints::Complaints;
-use super::pipeline::{Applied, Archive, Flow, Intake, Pipeline, Sink, Source};
+use super::pipeline::{Applied, Archive, Intake, Pipeline, Sink, Source};
+use super::schedule::Flow;
 use super::shard::Shard;
 use super::{Monitor, Plan, Stop};
 use crate::event::Time;

@@ -1,7 +1,27 @@
 //! A batch as it came from Kafka: its offsets for the journal, and its bytes for dead letters.
 
+use serde::{Deserialize, Serialize};
+
 use super::cluster::Partition;
-use super::journal::Range;
+
+/// The offsets from `from` up to, but without, `to`.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Range {
+    pub(super) topic: String,
+    pub(super) partition: i32,
+    pub(super) from: i64,
+    pub(super) to: i64,
+}
+
+impl Range {
+    pub(super) fn partition(&self) -> Partition {
+        Partition::new(&self.topic, self.partition)
+    }
+
+    pub(super) fn is_of(&self, partition: &Partition) -> bool {
+        self.partition == partition.number && *self.topic == *partition.topic
+    }
+}
 
 /// One buffer holds all the records, which saves an allocation for each that another thread would
 /// have to free.

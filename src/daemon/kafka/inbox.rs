@@ -4,12 +4,12 @@ use anyhow::Result;
 
 use super::cluster::Offsets;
 use super::feed::Feed;
-use super::haul::{Haul, Origin};
-use super::journal::Range;
+use super::haul::{Haul, Origin, Range};
 use super::lane::Lane;
 use super::worker::Worker;
-use crate::daemon::pipeline::{Flow, Intake, Source};
+use crate::daemon::pipeline::{Intake, Source};
 use crate::daemon::record::Content;
+use crate::daemon::schedule::Flow;
 use crate::event::Time;
 
 pub(super) struct Inbox<'a> {

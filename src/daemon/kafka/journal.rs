@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::client::{Closing, Log};
 use super::cluster::{Cluster, Partition, to_list};
 use super::failure::Interrupted;
+use super::haul::Range;
 use super::lane::judge;
 use crate::daemon::Stop;
 use crate::daemon::shard::Cue;
@@ -35,25 +36,6 @@ pub(super) struct Manifest {
     /// Marks an accepted gap: no earlier state leads to what follows.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(super) reset: bool,
-}
-
-/// The offsets from `from` up to, but without, `to`.
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Range {
-    pub(super) topic: String,
-    pub(super) partition: i32,
-    pub(super) from: i64,
-    pub(super) to: i64,
-}
-
-impl Range {
-    pub(super) fn partition(&self) -> Partition {
-        Partition::new(&self.topic, self.partition)
-    }
-
-    pub(super) fn is_of(&self, partition: &Partition) -> bool {
-        self.partition == partition.number && *self.topic == *partition.topic
-    }
 }
 
 impl Manifest {

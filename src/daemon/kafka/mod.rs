@@ -13,6 +13,7 @@ mod haul;
 mod inbox;
 mod journal;
 mod lane;
+mod life;
 mod outbox;
 mod placement;
 mod producer;

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::cluster::{Offsets, Partition};
-use super::haul::{Haul, Origin, Original};
-use super::journal::{self, Manifest, Range};
+use super::haul::{Haul, Origin, Original, Range};
+use super::journal::{self, Manifest};
 use super::producer::outgoing;
 use super::settings::Outputs;
 use super::transaction::Transactor;
