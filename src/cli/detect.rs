@@ -8,6 +8,7 @@ use hashbrown::HashSet;
 
 use super::detector::DetectorArgs;
 use super::input::InputArgs;
+use super::overwrite;
 use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::ingest;
@@ -61,10 +62,12 @@ pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
     let mut input = args.input.resolve(layers)?;
     input.expects_time = config.window.is_some();
     let initial = args.settings.initial.or(below.initial);
+    let gexf = args.settings.gexf.or(below.gexf);
+    let names = [replay::MEMBERSHIP_FILE];
+    overwrite::refuse(&args.file, initial.as_deref(), gexf.as_deref(), out.as_deref(), &names)?;
     let initial = initial.map(|path| ingest::read_membership(&path, &input)).transpose()?;
     let source = replay::Source::open(&args.file, input)?;
     out.as_deref().map(replay::create_directory).transpose()?;
-    let gexf = args.settings.gexf.or(below.gexf);
     let detected = replay::detect(source, &config, initial.as_ref(), gexf.is_some())?;
     tracing::info!(
         "read {} and ran {} in {:.2} s: {}",

@@ -8,6 +8,7 @@ mod input;
 mod inspect;
 mod manual;
 mod messages;
+mod overwrite;
 #[cfg(feature = "kafka")]
 mod publish;
 mod replay;

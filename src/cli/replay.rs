@@ -10,6 +10,7 @@ use serde::Deserialize;
 use super::Usage;
 use super::detector::DetectorArgs;
 use super::input::InputArgs;
+use super::overwrite;
 use super::result::{ResultArgs, figures, write_gexf};
 use super::settings::Layers;
 use crate::Span;
@@ -115,6 +116,9 @@ impl Settings {
 pub(super) fn run(args: Args, layers: &Layers) -> Result<()> {
     let started = Instant::now();
     let settings = args.settings.over(layers.read()?);
+    let [initial, gexf, out] =
+        [&settings.initial, &settings.gexf, &settings.out].map(|path| path.as_deref());
+    overwrite::refuse(&args.file, initial, gexf, out, &replay::OUT_FILES)?;
     let config = args.detector.resolve(layers)?;
     let mut presenter = args.result.resolve(layers)?;
     let mut input = args.input.resolve(layers)?;

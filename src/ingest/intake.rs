@@ -1,7 +1,7 @@
 //! Where every format hands in its records: bad ones are refused or counted, good ones go on.
 
 use super::bytes::Origin;
-use super::error::{Fault, Flow, Notes, Place, fault};
+use super::error::{Fault, Flow, Notes, Place, fault, quoted};
 use super::record::{ByRole, Clock, Interpreter, Record, Value, Verb};
 use super::{Settings, limits};
 use crate::event::{Event, Name};
@@ -110,6 +110,14 @@ impl<'a> Intake<'a> {
             self.notes.warn(format_args!("skipping {place}: {fault}"));
         }
         Ok(())
+    }
+
+    /// Names keys that are passed over, at the first record that has them.
+    pub(super) fn unused(&self, place: Place, keys: &[String]) {
+        if !keys.is_empty() {
+            let keys: Vec<_> = keys.iter().map(|key| quoted(key)).collect();
+            self.notes.inform(format_args!("not used, from {place}: {}", keys.join(", ")));
+        }
     }
 
     pub(super) fn flush(&mut self) -> Flow {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::tape::Playback;
+use super::playback::Playback;
 use crate::event::{Event, Time};
 use crate::ingest::Log;
 use crate::output::progress::Progress;

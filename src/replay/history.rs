@@ -23,6 +23,13 @@ const GROWING: [(&str, &str); 3] = [
     ("changes.jsonl", ""),
 ];
 
+pub(crate) const MEMBERSHIP_FILE: &str = "membership.csv";
+const REPORT_FILE: &str = "report.html";
+
+/// All that a replay writes to `--out`.
+pub(crate) const OUT_FILES: [&str; 5] =
+    [MEMBERSHIP_FILE, REPORT_FILE, GROWING[0].0, GROWING[1].0, GROWING[2].0];
+
 pub(super) struct History {
     directory: PathBuf,
     /// In the order of [`GROWING`].
@@ -142,7 +149,7 @@ impl History {
             spool.copy_to(&mut file)?;
             files.push(file);
         }
-        if let Some(path) = wanted("report.html") {
+        if let Some(path) = wanted(REPORT_FILE) {
             let mut file = AtomicFile::create(path)?;
             self.recorder.write(detector, about, &mut file)?;
             files.push(file);
@@ -164,7 +171,7 @@ pub(crate) fn membership_file(
     overlap: bool,
     names: &mut CsvNames,
 ) -> io::Result<AtomicFile> {
-    let mut file = AtomicFile::create(directory.join("membership.csv"))?;
+    let mut file = AtomicFile::create(directory.join(MEMBERSHIP_FILE))?;
     write_membership(&mut file, membership, overlap, Format::Csv, names)?;
     Ok(file)
 }

@@ -9,6 +9,7 @@ mod digest;
 mod history;
 mod notices;
 mod opening;
+mod playback;
 mod resume;
 mod run;
 mod source;
@@ -22,7 +23,7 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 pub(crate) use detect::{Detected, detect};
-pub(crate) use history::{create_directory, membership_file};
+pub(crate) use history::{MEMBERSHIP_FILE, OUT_FILES, create_directory, membership_file};
 pub(crate) use opening::Initial;
 pub(crate) use run::replay;
 pub(crate) use source::Source;

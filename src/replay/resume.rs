@@ -91,6 +91,8 @@ struct Evidence<'a> {
     late: u64,
     /// The last record with a time that is also among the last ones applied.
     shared: u64,
+    /// The last record without a time that ends a run like the last few applied.
+    echoed: u64,
 }
 
 impl<'a> Evidence<'a> {
@@ -107,6 +109,7 @@ impl<'a> Evidence<'a> {
             reached: 0,
             late: 0,
             shared: 0,
+            echoed: 0,
         }
     }
 
@@ -120,6 +123,7 @@ impl<'a> Evidence<'a> {
             (&mut self.reached, timed && event.time <= self.clock),
             (&mut self.late, timed && event.time < self.clock),
             (&mut self.shared, timed && self.known_tail.contains(&digest)),
+            (&mut self.echoed, !timed && echoes(&self.tail, self.position)),
         ] {
             if holds {
                 *count = self.read.records;
@@ -142,6 +146,9 @@ impl<'a> Evidence<'a> {
             _ if self.overlap == 0 && self.shared > applied => {
                 ("has some of the state's last records among others", self.reached)
             }
+            _ if self.overlap == 0 && self.echoed > applied => {
+                ("has the state's last records, after others than the state had", self.echoed)
+            }
             _ if self.overlap == 0 && self.late > applied && self.reached == self.read.records => {
                 ("ends no later than the state does", self.reached)
             }
@@ -161,6 +168,13 @@ fn overlaps(tail: &VecDeque<u64>, records: u64, position: &LogPosition, timed: b
     records <= position.records
         && (timed || tail.len().min(applied.len()) >= UNTIMED_EVIDENCE)
         && tail.iter().rev().zip(applied.iter().rev()).all(|(ours, theirs)| ours == theirs)
+}
+
+/// Whether `tail` ends as the applied records do, for longer than chance would have it.
+fn echoes(tail: &VecDeque<u64>, position: &LogPosition) -> bool {
+    let pairs = tail.iter().rev().zip(position.applied.tail.iter().rev());
+    pairs.take(UNTIMED_EVIDENCE).take_while(|(ours, theirs)| ours == theirs).count()
+        == UNTIMED_EVIDENCE
 }
 
 pub(super) fn push_to_tail(tail: &mut VecDeque<u64>, digest: u64) {

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use super::cursor::{Cursor, FULL_BATCH};
 use super::digest::Parts;
-use crate::event::{Event, Name};
+use super::playback::Playback;
 
 pub(super) struct Tape {
     file: File,
@@ -36,24 +36,6 @@ impl Tape {
     pub(super) fn play(&self, places: Range<u64>) -> Result<Playback> {
         let mut reader = BufReader::new(self.file.try_clone()?);
         reader.rewind()?;
-        Ok(Playback { reader, next: 0, places: places.start..places.end.min(self.records) })
-    }
-}
-
-pub(super) struct Playback {
-    reader: BufReader<File>,
-    next: u64,
-    places: Range<u64>,
-}
-
-impl Playback {
-    /// Adds the next events to `chunk`, and returns the share of the tape that has been played.
-    pub(super) fn read(&mut self, chunk: &mut Vec<Event>) -> Result<f64> {
-        while self.next < self.places.end && (chunk.len() as u64) < FULL_BATCH {
-            let parts: Parts<Name> = rmp_serde::from_read(&mut self.reader)?;
-            chunk.extend((self.next >= self.places.start).then(|| parts.into_event()));
-            self.next += 1;
-        }
-        Ok(self.next as f64 / self.places.end.max(1) as f64)
+        Ok(Playback::new(reader, places.start..places.end.min(self.records)))
     }
 }

@@ -163,3 +163,23 @@ fn any_algorithm_can_correct_drift_or_none() {
         assert_ne!(corrections(algorithm.name()), "0");
     }
 }
+
+#[test]
+fn no_output_replaces_the_input() {
+    let scratch = Scratch::with("membership.csv", "a,b\n");
+    for command in ["detect", "replay"] {
+        for flag in ["--gexf ./membership.csv", "--out ."] {
+            scratch.refuses(&format!("{command} membership.csv {flag}"), 2, "overwrite the input");
+        }
+    }
+    assert_eq!(scratch.read("membership.csv"), "a,b\n");
+}
+
+#[test]
+fn an_edited_and_grown_log_without_times_is_not_applied_twice() {
+    let rows = |end: u32| (1..end).map(|row| format!("{row} {}\n", row + 1)).collect::<String>();
+    let scratch = Scratch::with("log", format!("0 1\n{}", rows(30)));
+    scratch.run("replay log --state state");
+    scratch.write("log", format!("0 2\n{}", rows(40)));
+    scratch.refuses("replay log --state state", 1, "--resume-at 30");
+}

@@ -157,3 +157,35 @@ fn the_short_way_and_the_long_way_agree() {
     let flags = "--columns op,source,target,weight,time";
     assert_eq!(read(log(""), flags), read(log("\""), flags));
 }
+
+#[test]
+fn a_json_type_is_the_op_if_it_names_one() {
+    let log =
+        |kind: &str| format!("{{\"u\":1,\"v\":2}}\n{{\"type\":\"{kind}\",\"u\":1,\"v\":2}}\n");
+    assert_eq!(read(log("remove_edge"), ""), "1 2; -1 2");
+    assert_eq!(read(log("remove_edge"), "--op-column none"), "1 2; 1 2");
+    assert_eq!(read(log("friend"), ""), "1 2; 1 2");
+    run(log("friend"), "").says("not used, from line 2: \"type\"");
+}
+
+#[test]
+fn a_list_of_columns_does_not_hide_a_shifted_row() {
+    let log = "Cy,Di\nSmith, Ann,Bob\n";
+    refused(log, "--columns source,target", "line 2: 3 fields where 2");
+    assert_eq!(read(log, "--columns source,target,_"), "Cy Di; Smith Ann");
+    assert_eq!(read("a,b,x\nb,c,y\n", "--columns source,target"), "a b; b c");
+}
+
+#[test]
+fn a_first_row_that_may_be_a_header_is_pointed_out() {
+    let log = "Employee,Manager\nAda,Bo\nCy,Bo\n";
+    run(log, "").says("add --header");
+    assert_eq!(read(log, "--header"), "Ada Bo; Cy Bo");
+    assert!(!run("Ada,Bo\nCy,Bo\n", "").stderr.contains("--header"));
+}
+
+#[test]
+fn the_index_of_a_pandas_export_is_passed_over() {
+    assert_eq!(read(",0,1\n0,a,b\n1,b,c\n", ""), "a b; b c");
+    refused(",0,1,2\n0,a,b,5\n", "", "--source-column");
+}

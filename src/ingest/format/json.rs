@@ -3,7 +3,7 @@
 use crate::ingest::bytes::{Text, first_line};
 use crate::ingest::error::{Fault, Flow, Place, fault};
 use crate::ingest::intake::Intake;
-use crate::ingest::record::Fields;
+use crate::ingest::record::{Fields, Unused};
 use crate::ingest::table::names;
 use crate::ingest::{Settings, limits};
 
@@ -15,7 +15,9 @@ pub(super) fn describe(text: &Text, settings: &Settings) -> String {
         return "JSON events".to_owned();
     };
     let fields = Fields::new(settings);
-    let unused: Vec<_> = first.keys().filter(|key| !fields.uses(key)).cloned().collect();
+    let is_op = |key: &str| first[key].as_str().is_some_and(|word| fields.holds_op(key, word));
+    let unused: Vec<_> =
+        first.keys().filter(|key| !fields.uses(key) && !is_op(key)).cloned().collect();
     if unused.is_empty() {
         "JSON events".to_owned()
     } else {
@@ -24,11 +26,20 @@ pub(super) fn describe(text: &Text, settings: &Settings) -> String {
 }
 
 pub(super) fn read(text: Text, settings: &Settings, intake: &mut Intake<'_>) -> Flow {
-    let fields = Fields::new(settings);
+    let unused = Unused::default();
+    let fields = Fields::new(settings).noting(&unused);
+    let mut is_first = true;
     each_object(text, |found| match found {
         None => intake.flush(),
         Some((place, object)) => match fields.of_json(object) {
-            Ok(values) => intake.values(place, &values),
+            Ok(values) => {
+                let keys = unused.take_fresh();
+                // The layout line names those of the first object.
+                if !std::mem::take(&mut is_first) {
+                    intake.unused(place, &keys);
+                }
+                intake.values(place, &values)
+            }
             Err(fault) => intake.bad(place, fault),
         },
     })

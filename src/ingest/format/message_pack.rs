@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::ingest::bytes::Feed;
 use crate::ingest::error::{Fault, Flow, Place};
 use crate::ingest::intake::Intake;
-use crate::ingest::record::Fields;
+use crate::ingest::record::{Fields, Unused};
 use crate::ingest::{Settings, limits};
 
 /// Whether the bytes start a map whose first key is text. No UTF-8 text starts that way.
@@ -20,7 +20,8 @@ pub(in crate::ingest) fn starts_a_map(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn read(mut feed: Feed, settings: &Settings, intake: &mut Intake<'_>) -> Flow {
-    let fields = Fields::new(settings);
+    let unused = Unused::default();
+    let fields = Fields::new(settings).noting(&unused);
     for place in (1..).map(Place::Record) {
         if feed.peek(0)?.len() < 256 && !feed.comes_within(Duration::ZERO) {
             intake.flush()?;
@@ -30,7 +31,10 @@ pub(super) fn read(mut feed: Feed, settings: &Settings, intake: &mut Intake<'_>)
         }
         let mut record = (&mut feed).take(limits::RECORD_BYTES as u64);
         match fields.of_map("MessagePack", &mut rmp_serde::Deserializer::new(&mut record)) {
-            Ok(values) => intake.values(place, &values)?,
+            Ok(values) => {
+                intake.unused(place, &unused.take_fresh());
+                intake.values(place, &values)?;
+            }
             Err(_) if record.limit() == 0 => return Err(Fault::too_long("the record").at(place)),
             // Nothing marks where the next record starts, so this one cannot be skipped.
             Err(fault) => return Err(fault.at(place)),

@@ -5,6 +5,7 @@
 //! file is still in order when they become many, they are dropped, and the file is read again
 //! beside the engine. A file that is out of order is kept whole, in sorted runs on disk if need be.
 
+mod entry;
 mod runs;
 mod store;
 mod survey;

@@ -6,7 +6,7 @@ use std::collections::binary_heap::PeekMut;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
-use super::store::Entry;
+use super::entry::Entry;
 use crate::event::{Event, Name, Time};
 use crate::ingest::error::Flow;
 use crate::ingest::record::Verb;

@@ -5,21 +5,37 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{ByRole, Role, Value};
+use super::{ByRole, Role, Unused, Value, Verb};
 use crate::ingest::error::Fault;
 use crate::ingest::settings::Pick;
 use crate::ingest::{Settings, limits};
+
+/// Keys that hold the op if their value is one, and may as well hold a kind of edge.
+const LIKELY_OPS: [&str; 3] = ["type", "event", "kind"];
 
 /// Reads one map.
 #[derive(Clone, Copy)]
 pub(in crate::ingest) struct Fields<'s> {
     picks: ByRole<Pick<'s>>,
     depth: usize,
+    unused: Option<&'s Unused>,
 }
 
 impl<'s> Fields<'s> {
     pub fn new(settings: &'s Settings) -> Self {
-        Self { picks: ByRole::from_fn(|role| settings.pick(role)), depth: 1 }
+        Self { picks: ByRole::from_fn(|role| settings.pick(role)), depth: 1, unused: None }
+    }
+
+    /// Notes in `unused` each key that is passed over.
+    pub fn noting(self, unused: &'s Unused) -> Self {
+        Self { unused: Some(unused), ..self }
+    }
+
+    /// Whether a key without a role gives the op by its value.
+    pub fn holds_op(&self, key: &str, value: &str) -> bool {
+        self.picks[Role::Op] == Pick::Usual
+            && LIKELY_OPS.iter().any(|name| name.eq_ignore_ascii_case(key))
+            && Verb::of_word(value.trim()).is_some()
     }
 
     pub fn uses(&self, key: &str) -> bool {
@@ -45,7 +61,7 @@ impl<'s> Fields<'s> {
         };
         Role::ALL.into_iter().find_map(inner)?;
         let picks = ByRole::from_fn(|role| inner(role).map_or(Pick::Unused, Pick::Named));
-        Some(Self { picks, depth: self.depth + 1 })
+        Some(Self { picks, depth: self.depth + 1, unused: None })
     }
 }
 
@@ -88,7 +104,13 @@ impl<'de> Visitor<'de> for &Fields<'_> {
                     values[role] = std::mem::take(&mut found[role]);
                 }
             } else {
-                map.next_value_seed(any)?;
+                let value = map.next_value_seed(any)?;
+                let is_op = matches!(&value, Value::Text(word) if self.holds_op(&key, word));
+                if is_op && ranks[Role::Op] == usize::MAX {
+                    (values[Role::Op], ranks[Role::Op]) = (value, usize::MAX - 1);
+                } else if let Some(unused) = self.unused {
+                    unused.note(&key);
+                }
             }
         }
         Ok(values)

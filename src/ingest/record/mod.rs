@@ -6,6 +6,7 @@ mod fields;
 mod meaning;
 pub(super) mod number;
 mod role;
+mod unused;
 mod verb;
 mod wire;
 
@@ -16,6 +17,7 @@ pub(super) use clock::{Clock, is_unix_time, unit_by_size};
 pub(super) use fields::Fields;
 pub(super) use meaning::{Interpreter, Value, check_name};
 pub(super) use role::{ByRole, Role};
+pub(super) use unused::Unused;
 pub(super) use verb::Verb;
 pub(crate) use wire::Wire;
 

@@ -20,13 +20,19 @@ pub(super) struct Top {
     pub header: Option<Vec<String>>,
     /// Titles and header together.
     pub rows: usize,
+    /// A first row that is taken for data, and could be a header.
+    pub doubtful: Option<Vec<String>>,
 }
 
 pub(super) fn find(sample: &Sample<'_>, settings: &Settings, clock: &Clock) -> Top {
     let rows = &sample.rows[..sample.rows.len().min(COMPARED_ROWS)];
-    let at = |index: usize| Top { header: Some(owned(&rows[index])), rows: index + 1 };
+    let at =
+        |index: usize| Top { header: Some(owned(&rows[index])), rows: index + 1, doubtful: None };
     if settings.header == Some(false) || rows.is_empty() {
         return Top::default();
+    }
+    if numbers_columns(&rows[0]) {
+        return at(0);
     }
     let finder = Finder { rows, settings, clock };
     if let Some(index) =
@@ -35,7 +41,7 @@ pub(super) fn find(sample: &Sample<'_>, settings: &Settings, clock: &Clock) -> T
         return at(index);
     }
     if let Some(header) = finder.in_comment(sample) {
-        return Top { header: Some(header), rows: 0 };
+        return Top { header: Some(header), ..Top::default() };
     }
     let words = finder.rows_of_words();
     let width = usual_width(&rows[words..]);
@@ -47,10 +53,21 @@ pub(super) fn find(sample: &Sample<'_>, settings: &Settings, clock: &Clock) -> T
         {
             at(last)
         }
-        Some(_) => Top { header: None, rows: words },
+        Some(_) => Top { rows: words, ..Top::default() },
         None if settings.header == Some(true) => at(0),
-        None => Top::default(),
+        None => {
+            let finder = Finder { rows: &sample.rows, ..finder };
+            let stands_alone = rows.len() > 1 && finder.is_words(&rows[0]) && !finder.recurs(0);
+            Top { doubtful: stands_alone.then(|| owned(&rows[0])), ..Top::default() }
+        }
     }
+}
+
+/// As pandas heads an index and columns without names: `,0,1`.
+fn numbers_columns(row: &Row<'_>) -> bool {
+    row.cells.len() > 2
+        && row.cell(0).is_empty()
+        && row.cells[1..].iter().enumerate().all(|(index, cell)| cell.parse() == Ok(index))
 }
 
 fn owned(row: &Row<'_>) -> Vec<String> {

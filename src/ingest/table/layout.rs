@@ -42,7 +42,9 @@ impl Layout {
     ) -> Result<Self, Fault> {
         let preamble = Preamble::find(&sample)?;
         let top = match &preamble {
-            Some(preamble) => Top { header: None, rows: usize::from(preamble.matrix.is_some()) },
+            Some(preamble) => {
+                Top { rows: usize::from(preamble.matrix.is_some()), ..Top::default() }
+            }
             None => header::find(&sample, settings, &interpreter.clock),
         };
         let mut layout = Self::empty(&sample, &top);
@@ -50,7 +52,14 @@ impl Layout {
         let mut given = settings.columns.clone();
         layout.join_dates(rows, given.as_mut(), settings, &interpreter.clock);
         let mut kind = format!("{}-separated table", layout.dialect.delimiter);
-        layout.closed = given.is_none();
+        layout.closed = given.as_ref().is_none_or(|given| given.0.last() != Some(&None));
+        if given.is_some() && layout.header.is_empty() {
+            // A list may leave out the last columns, if most rows show that they are columns.
+            let width = usual_width(rows);
+            if 2 * rows.iter().filter(|row| row.cells.len() == width).count() > rows.len() {
+                layout.width = width;
+            }
+        }
         if let Some(preamble) = preamble {
             (kind, layout.sides, layout.matrix) = (preamble.kind, preamble.sides, preamble.matrix);
             given.get_or_insert(preamble.columns);
@@ -190,7 +199,13 @@ impl Layout {
                 format!("two kinds of node, named {source}N and {target}N")
             }),
         );
-        parts.join(", ")
+        let hint = top.doubtful.as_ref().map(|row| {
+            format!(
+                " (the first row, {}, is read as an edge; if it is a header, add --header)",
+                names::listing(row)
+            )
+        });
+        parts.join(", ") + &hint.unwrap_or_default()
     }
 
     /// Whether the row is the header again, as where files were joined.
@@ -245,7 +260,7 @@ impl Layout {
         if self.closed && cells.len() > self.width {
             return Err(fault!(
                 "{} fields where {} are expected, the first extra one being {}; quote a name that holds \
-                 the delimiter, or pass over extra fields with --columns",
+                 the delimiter, or pass over extra fields with a --columns list that ends in _",
                 cells.len(),
                 self.width,
                 quoted(&cells[self.width])
