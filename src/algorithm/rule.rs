@@ -52,6 +52,9 @@ pub(crate) trait Rule: Send + Sync {
     /// An end may have lost its last edge, and be about to leave.
     fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]);
 
+    /// Hints that the node's edges are about to change. It may have no state yet.
+    fn prefetch(&self, _node: NodeId) {}
+
     /// Evaluates one live node: sets its primary label and wakes the neighbours that this affects.
     fn update(&mut self, context: &mut Context<'_>, node: NodeId);
 

@@ -9,7 +9,7 @@ use super::{Changes, Config, Reader};
 use crate::algorithm::ConfigError;
 use crate::algorithm::tide::Tuning;
 use crate::event::{Event, EventError};
-use crate::graph::{Edits, Graph};
+use crate::graph::{Edits, Graph, prefetch};
 
 /// Keeps the communities of a changing graph current.
 ///
@@ -137,7 +137,11 @@ impl Detector {
     }
 
     fn run_batch(&mut self, events: &[Event]) -> &Changes {
-        self.graph.apply_batch(events, &mut self.edits);
+        self.graph.apply_batch(events, &mut self.edits, |node| {
+            prefetch(self.tracker.seats.get(node.index()));
+            prefetch(self.scheduler.labels.primary.get(node.index()));
+            self.scheduler.rule.prefetch(node);
+        });
         self.events += events.len() as u64;
         self.begin_batch();
         let Self { graph, edits, scheduler, tracker, corrector, .. } = self;

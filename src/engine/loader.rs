@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::detector::validate_batch;
 use super::{BatchError, Config, Detector, pool};
 use crate::algorithm::{Algorithm, Belonging, ConfigError, Label};
-use crate::event::{Event, Name};
+use crate::event::Event;
 use crate::graph::{Edits, Graph, NodeId, StaticGraph};
 use crate::membership::{CommunityId, Membership, Share};
 
@@ -80,7 +80,7 @@ impl Loader {
     /// An event is not [valid](Event::validate). None of the batch has been applied then.
     pub fn apply_batch(&mut self, events: &[Event]) -> Result<(), BatchError> {
         validate_batch(events)?;
-        self.graph.apply_batch(events, &mut self.edits);
+        self.graph.apply_batch(events, &mut self.edits, |_| {});
         self.graph.release(&self.edits.departed);
         self.edits.clear();
         self.events += events.len() as u64;
@@ -100,11 +100,6 @@ impl Loader {
     #[cfg(feature = "cli")]
     pub(crate) fn ignored(&self) -> crate::graph::Ignored {
         self.graph.ignored
-    }
-
-    /// As [`Detector::edges`].
-    pub fn edges(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
-        self.graph.named_edges()
     }
 
     /// A copy of the graph.

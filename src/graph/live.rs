@@ -1,14 +1,10 @@
 //! The live graph: events go in, edits come out.
 
+use super::read_ahead::READ_AHEAD;
 use super::{
     EdgeChange, Edges, Edits, Ends, Link, Names, Neighbourhood, NodeId, Weight, Window, slot_mut,
 };
 use crate::event::{Event, Name, Op, Time};
-
-/// How many events are looked up together.
-const READ_AHEAD: usize = 32;
-/// A graph with fewer edges stays in the cache, and gains nothing from reading ahead.
-const CACHED_EDGES: usize = 50_000;
 
 /// Counts of the events that were valid and changed nothing.
 #[derive(Clone, Copy, Default)]
@@ -42,12 +38,16 @@ impl Graph {
     }
 
     /// Applies validated events. A node that leaves and comes back among them never left.
+    /// `prefetch` is told of nodes shortly before they are used.
     #[inline]
-    pub(crate) fn apply_batch(&mut self, events: &[Event], edits: &mut Edits) {
+    pub(crate) fn apply_batch(
+        &mut self,
+        events: &[Event],
+        edits: &mut Edits,
+        prefetch: impl Fn(NodeId),
+    ) {
         for events in events.chunks(READ_AHEAD) {
-            if events.len() > 1 && self.edges.pairs > CACHED_EDGES {
-                self.read_ahead(events);
-            }
+            self.read_ahead(events, &prefetch);
             events.iter().for_each(|event| self.apply(event, edits));
         }
         edits.departed.retain(|&node| !self.is_live(node));
@@ -167,26 +167,6 @@ impl Graph {
         arcs.filter(|&[source, target]| self.edges.ends(source, target) == [source, target])
             .map(|ends| (self.name(ends[0]), self.name(ends[1]), self.edges.weight(ends).as_f64()))
             .filter(|&(.., weight)| weight > 0.0)
-    }
-
-    /// Reads what the events will need in loops without dependencies, so that the cache misses of
-    /// all of them overlap.
-    fn read_ahead(&self, events: &[Event]) {
-        let (mut nodes, mut count) = ([NodeId::NONE; 2 * READ_AHEAD], 0);
-        for name in events.iter().flat_map(Event::names) {
-            nodes[count] = self.names.find(name).unwrap_or(NodeId::NONE);
-            count += 1;
-        }
-        let mut lists: [&[Link]; 2 * READ_AHEAD] = [&[]; _];
-        for (list, node) in lists.iter_mut().zip(&nodes[..count]) {
-            *list =
-                self.edges.adjacency.get(node.index()).map_or(&[], |adjacency| adjacency.links());
-        }
-        let touch = |list: &&[Link]| {
-            let last = list.len().saturating_sub(1);
-            [0, 8, 16, last].map(|at| list.get(at.min(last)).map_or(0, |link| link.node.0))
-        };
-        std::hint::black_box(lists[..count].iter().flat_map(touch).fold(0, u32::wrapping_add));
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::choice::{Mass, Move, Objective, harm};
 use super::overlap;
 use super::review::better_in_pieces;
 use crate::algorithm::{Belonging, Context, Label, Labels, NodeState, Rule, Tally};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, prefetch, slot_mut};
 
 /// A node with more edges than this sleeps until this fraction of its strength has turned against
 /// it, however close its choice was. So no event costs more than about this many link reads.
@@ -132,6 +132,10 @@ impl Rule for Tide {
                 }
             }
         }
+    }
+
+    fn prefetch(&self, node: NodeId) {
+        prefetch(self.slacks.get(node.index()));
     }
 
     fn update(&mut self, context: &mut Context<'_>, node: NodeId) {
