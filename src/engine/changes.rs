@@ -48,7 +48,7 @@ pub enum Change {
         /// Its community before the batch.
         previous: CommunityId,
     },
-    /// A community appeared: of newcomers, from several others, or as a splinter of one or two nodes.
+    /// A community appeared: of newcomers, from several others, or as a splinter of up to four nodes.
     #[non_exhaustive]
     Born {
         /// The new community.

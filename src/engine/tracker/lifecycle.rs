@@ -8,10 +8,10 @@ use crate::membership::CommunityId;
 
 /// So few nodes that leave a community ten times their number are a birth. As splits they would
 /// drown the real ones.
-const SPLINTER: usize = 2;
+const SPLINTER: usize = 4;
 
 /// A node is a newcomer until this share of the graph has changed, and established after this one.
-const NEWCOMER_AGE: f32 = 0.4;
+const NEWCOMER_AGE: f32 = 0.6;
 const ESTABLISHED_AGE: f32 = 1.2;
 
 impl Tracker {
