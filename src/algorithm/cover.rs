@@ -5,6 +5,9 @@ use hashbrown::HashMap;
 use super::{Belonging, Label};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
 
+/// So many links of each node are enough to join most communities up.
+const FIRST_LINKS: usize = 6;
+
 /// Labels for the nodes of a frozen graph: a primary one each, and maybe shares in several.
 /// Labels are numbered from zero without gaps, primary ones first and in order of appearance.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,9 +55,14 @@ impl Cover {
     }
 }
 
+/// The length of a table that these labels can index.
+fn label_bound(labels: &[Label]) -> usize {
+    labels.iter().max().map_or(0, |last| last.index() + 1)
+}
+
 /// Numbers labels from zero in order of appearance, and returns how many there are.
 pub(crate) fn renumber(labels: &mut [Label]) -> usize {
-    let mut numbers = vec![Label::NONE; labels.iter().max().map_or(0, |last| last.index() + 1)];
+    let mut numbers = vec![Label::NONE; label_bound(labels)];
     let mut count = 0;
     for label in labels {
         if numbers[*label] == Label::NONE {
@@ -66,43 +74,43 @@ pub(crate) fn renumber(labels: &mut [Label]) -> usize {
     count
 }
 
-/// Gives each connected piece of each label a label of its own, numbered from zero.
+/// Gives each connected piece of each label a label of its own, numbered from zero. A label is nearly
+/// always in one piece, which a few links of each node are enough to show.
 pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
-    let mut pieces = vec![Label::NONE; labels.len()];
-    // A node's label until it is reached, so that one comparison tells whether to follow a link.
-    let mut open = labels.to_vec();
-    let mut queue = vec![NodeId::NONE; labels.len() + 1];
-    let (mut count, mut head, mut tail) = (0, 0, 0);
-    for start in graph.nodes() {
-        let label = std::mem::replace(&mut open[start], Label::NONE);
-        if label == Label::NONE {
-            continue;
-        }
-        queue[tail] = start;
-        tail += 1;
-        while head < tail {
-            let node = queue[head];
-            head += 1;
-            pieces[node] = Label(count);
-            for link in graph.links(node) {
-                let follows = open[link.node] == label;
-                open[link.node] =
-                    std::hint::select_unpredictable(follows, Label::NONE, open[link.node]);
-                queue[tail] = link.node;
-                tail += usize::from(follows);
+    let mut parents: Vec<_> = graph.nodes().collect();
+    let mut piece_counts = vec![0_u32; label_bound(labels)];
+    labels.iter().for_each(|&label| piece_counts[label] += 1);
+    for most in [FIRST_LINKS, usize::MAX] {
+        for (node, &label) in graph.nodes().zip(labels) {
+            let links =
+                graph.links(node).iter().take(if piece_counts[label] > 1 { most } else { 0 });
+            for link in links.filter(|link| labels[link.node] == label) {
+                let [one, other] = [node, link.node].map(|end| root(&mut parents, end));
+                parents[one.max(other)] = one.min(other);
+                piece_counts[label] -= u32::from(one != other);
             }
         }
-        count += 1;
     }
+    let mut pieces: Vec<Label> =
+        graph.nodes().map(|node| Label(root(&mut parents, node).0)).collect();
+    renumber(&mut pieces);
     pieces
+}
+
+#[inline]
+fn root(parents: &mut [NodeId], mut node: NodeId) -> NodeId {
+    while parents[node] != node {
+        parents[node] = parents[parents[node]];
+        node = parents[node];
+    }
+    node
 }
 
 /// Pairs the labels of two dense partitions one to one, largest overlap first. Gives, for each new
 /// label, the old one that it carries on, or [`Label::NONE`].
 pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
-    let count = |labels: &[Label]| labels.iter().max().map_or(0, |last| last.index() + 1);
     // Most of a label's nodes share one old label, and counting those in an array spares the map.
-    let mut first = vec![(Label::NONE, 0); count(new)];
+    let mut first = vec![(Label::NONE, 0); label_bound(new)];
     let mut others: HashMap<(Label, Label), usize> = HashMap::new();
     for (&old, &new) in old.iter().zip(new) {
         match &mut first[new] {
@@ -113,7 +121,8 @@ pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
     let first = first.into_iter().zip(0..).map(|((old, size), new)| ((old, Label(new)), size));
     let mut overlaps: Vec<_> = first.filter(|&(_, size)| size > 0).chain(others).collect();
     overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
-    let (mut taken, mut matches) = (vec![false; count(old)], vec![Label::NONE; count(new)]);
+    let (mut taken, mut matches) =
+        (vec![false; label_bound(old)], vec![Label::NONE; label_bound(new)]);
     for ((old, new), _) in overlaps {
         if !taken[old] && matches[new] == Label::NONE {
             (taken[old], matches[new]) = (true, old);

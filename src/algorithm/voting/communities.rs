@@ -3,52 +3,19 @@
 use smallvec::SmallVec;
 
 use super::share_of;
-use crate::algorithm::{Belonging, Cover, Label};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
-
-/// So many links of each node are enough to join most communities up.
-const FIRST_LINKS: usize = 6;
-
-/// Names each connected piece of each label after its first node. Labels must be below the number
-/// of nodes. Propagated labels are nearly always in one piece, which this shows from a few links
-/// of each node, read in order: a search through them all would add a third to a run of `lpa`.
-fn pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
-    let mut parents: Vec<_> = graph.nodes().collect();
-    let mut piece_counts = vec![0_u32; labels.len()];
-    labels.iter().for_each(|&label| piece_counts[label] += 1);
-    for most in [FIRST_LINKS, usize::MAX] {
-        for (node, &label) in graph.nodes().zip(labels) {
-            let links =
-                graph.links(node).iter().take(if piece_counts[label] > 1 { most } else { 0 });
-            for link in links.filter(|link| labels[link.node] == label) {
-                let [one, other] = [node, link.node].map(|end| root(&mut parents, end));
-                parents[one.max(other)] = one.min(other);
-                piece_counts[label] -= u32::from(one != other);
-            }
-        }
-    }
-    graph.nodes().map(|node| Label(root(&mut parents, node).0)).collect()
-}
-
-#[inline]
-fn root(parents: &mut [NodeId], mut node: NodeId) -> NodeId {
-    while parents[node] != node {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    node
-}
+use crate::algorithm::{Belonging, Cover, Label, connected_pieces};
+use crate::graph::{Frozen, Neighbourhood};
 
 /// One community for each connected piece of each label.
 pub(crate) fn partition(graph: &Frozen, labels: &[Label]) -> Cover {
-    Cover::from_labels(pieces(graph, labels))
+    Cover::from_labels(connected_pieces(graph, labels))
 }
 
 /// One community for each connected piece of each primary label. Any other label of a node stands
 /// for the piece that its heaviest edge to that label leads to, and without such an edge for nothing.
 pub(crate) fn cover(graph: &Frozen, mut shares: Vec<Vec<Belonging>>) -> Cover {
     let primary: Vec<_> = shares.iter().map(|held| held[0].0).collect();
-    let pieces = pieces(graph, &primary);
+    let pieces = connected_pieces(graph, &primary);
     for (node, held) in graph.nodes().zip(&mut shares) {
         held.retain_mut(|(label, _)| {
             let links = graph.links(node).iter().filter(|link| primary[link.node] == *label);
