@@ -124,7 +124,9 @@ fn resident_bytes() -> u64 {
 fn snapshot() -> Value {
     let (events, mut detector) = (support::events(N100K), empty(Config::default()));
     let (replay, _) = seconds(|| {
-        events.chunks(1000).for_each(|batch| drop(detector.apply_batch(batch).unwrap()));
+        for batch in events.chunks(1000) {
+            detector.apply_batch(batch).unwrap();
+        }
         detector.correct().batch
     });
     let mut bytes = Vec::new();

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::Detector;
 use crate::algorithm::Label;
 use crate::event::{Name, Time};
-use crate::graph::{Graph, Neighbourhood, NodeId, StaticGraph};
+use crate::graph::{Neighbourhood, NodeId, StaticGraph};
 use crate::membership::{CommunityId, Membership, Share, normalise};
 
 /// The state of a detector in numbers. Counts run from the first event, across restores.
@@ -131,10 +131,12 @@ impl Detector {
         }
     }
 
-    pub(crate) fn live_graph(&self) -> &Graph {
+    #[cfg(feature = "cli")]
+    pub(crate) fn live_graph(&self) -> &crate::graph::Graph {
         &self.graph
     }
 
+    #[cfg(feature = "cli")]
     #[inline]
     pub(crate) fn community_of(&self, node: NodeId) -> CommunityId {
         self.tracker.community(node)

@@ -44,7 +44,9 @@ fn a_view_taken_during_a_batch_is_whole() {
     let reader = detector.reader();
     let events = drifting_groups(6, 500, 20_000);
     let writer = std::thread::spawn(move || {
-        events.chunks(20).for_each(|batch| drop(detector.apply_batch(batch).unwrap()));
+        for batch in events.chunks(20) {
+            detector.apply_batch(batch).unwrap();
+        }
     });
     while !writer.is_finished() {
         let view = reader.view();

@@ -1,6 +1,6 @@
 //! A correction: is there a partition so much better than the stream's that it is worth the moves?
 
-use super::passes::{Passes, Trial};
+use super::passes::{Effort, Passes, Trial};
 use super::quality::{Scored, moved_share};
 use super::resolution::{Resolution, Tuning};
 use super::search::{retreat, search};
@@ -13,18 +13,6 @@ const PRICE_OF_MOVES: f64 = 0.025;
 
 /// A new resolution that moves fewer nodes than this share need not win twice.
 const MINOR_SWITCH: f64 = 0.15;
-
-/// What a correction tries besides a warm pass from the current partition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Effort {
-    Warm,
-    /// A pass from singletons, and one at the fitted resolution.
-    Cold,
-    /// And a wider search among resolutions.
-    Search,
-    /// The same, but a winner takes over at once and the smallest warm gain is adopted.
-    Final,
-}
 
 pub(crate) struct Verdict {
     /// A partition that is worth the moves, if one was found.

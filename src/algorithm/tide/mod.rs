@@ -15,8 +15,8 @@ mod rule;
 mod search;
 mod sweep;
 
-pub(crate) use correction::{Effort, Verdict, correct};
-pub(crate) use passes::runs_in_parallel;
+pub(crate) use correction::{Verdict, correct};
+pub(crate) use passes::{Effort, runs_in_parallel};
 pub use resolution::Resolution;
 pub(crate) use resolution::Tuning;
 

@@ -12,6 +12,18 @@ use crate::graph::Frozen;
 /// Above this many edges, passes are too dear to spend on long shots.
 const LARGE: usize = 100_000;
 
+/// What a correction tries besides a warm pass from the current partition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    Warm,
+    /// A pass from singletons, and one at the fitted resolution.
+    Cold,
+    /// And a wider search among resolutions.
+    Search,
+    /// The same, but a winner takes over at once and the smallest warm gain is adopted.
+    Final,
+}
+
 /// Whether passes go side by side. On a small graph waking a thread costs more than a pass, and on
 /// a huge one two passes at once would set the peak of memory.
 pub(crate) fn runs_in_parallel(graph: &Frozen) -> bool {

@@ -1,7 +1,6 @@
 //! Choosing the resolution whose partition best compresses the graph.
 
-use super::correction::Effort;
-use super::passes::{Passes, Trial};
+use super::passes::{Effort, Passes, Trial};
 use super::quality::moved_share;
 use super::resolution::{Resolution, Tuning};
 use crate::algorithm::{Label, Setup};

@@ -39,6 +39,7 @@ impl StoredDetector {
         }
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn config(&self) -> &Config {
         &self.config
     }
