@@ -49,7 +49,7 @@ def unit() -> float:
 
 @cache
 def figure(name: str) -> Any:
-    command = ["cargo", "bench", "-q", "--bench", "engine", "--"]
+    command = ["cargo", "bench", "-q", "--no-default-features", "--bench", "engine", "--"]
     output = subprocess.check_output([*command, "--figure", name], cwd=ROOT)
     return json.loads(output)
 

@@ -3,7 +3,7 @@
 use super::{GroupId, Tracker};
 
 /// A community is looked at when this share of its volume has changed.
-const FIRST_LOOK: f64 = 0.25;
+const FIRST_LOOK: f64 = 0.125;
 /// And after this share while it stays hot, so that the end of its change is not missed.
 const NEXT_LOOK: f64 = 0.08;
 /// Fewer edges' worth of change than this is chance.
