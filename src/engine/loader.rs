@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::detector::validate_batch;
 use super::{BatchError, Config, Detector, pool};
 use crate::algorithm::{Algorithm, Belonging, ConfigError, Label};
-use crate::event::Event;
+use crate::event::{Event, Name};
 use crate::graph::{Edits, Graph, NodeId, StaticGraph};
 use crate::membership::{CommunityId, Membership, Share};
 
@@ -100,6 +100,11 @@ impl Loader {
     #[cfg(feature = "cli")]
     pub(crate) fn ignored(&self) -> crate::graph::Ignored {
         self.graph.ignored
+    }
+
+    /// As [`Detector::edges`].
+    pub fn edges(&self) -> impl Iterator<Item = (&Name, &Name, f64)> {
+        self.graph.named_edges()
     }
 
     /// A copy of the graph.
