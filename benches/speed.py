@@ -74,6 +74,7 @@ def streams(table: Table) -> None:
 def latency(table: Table) -> None:
     run = figure("latency")
     note = f"median {run['p50'] * 1e6:.0f} µs, maximum {run['max'] * 1e3:.1f} ms"
+    note += f"; p99 {run['own_p99'] * 1e6:.0f} µs without queueing"
     note += f"; {run['corrections']} corrections"
     within(table, "p99 of a batch of 100, at half the top rate", run["p99"], 200, note)
 

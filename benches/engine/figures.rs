@@ -74,14 +74,21 @@ fn latency() -> Value {
         while Instant::now() < due {
             std::hint::spin_loop();
         }
-        detector.apply_batch(cycle.next(100)).unwrap();
-        due.elapsed().as_secs_f64()
+        let (own, _) = seconds(|| detector.apply_batch(cycle.next(100)).unwrap().batch);
+        (due.elapsed().as_secs_f64(), own)
     };
-    let mut latencies: Vec<f64> = (0..STREAM_EVENTS as u32 / 50).map(serve).collect();
-    latencies.sort_by(f64::total_cmp);
-    let at = |share: f64| latencies[((latencies.len() - 1) as f64 * share) as usize];
-    let corrections = detector.stats().corrections - corrections;
-    json!({ "p50": at(0.5), "p99": at(0.99), "max": at(1.0), "corrections": corrections })
+    let (mut latencies, mut own): (Vec<f64>, Vec<f64>) =
+        (0..STREAM_EVENTS as u32 / 25).map(serve).unzip();
+    let at = |times: &mut [f64], share: f64| {
+        *times.select_nth_unstable_by(((times.len() - 1) as f64 * share) as usize, f64::total_cmp).1
+    };
+    json!({
+        "p50": at(&mut latencies, 0.5),
+        "p99": at(&mut latencies, 0.99),
+        "max": at(&mut latencies, 1.0),
+        "own_p99": at(&mut own, 0.99),
+        "corrections": detector.stats().corrections - corrections,
+    })
 }
 
 fn batch_run(algorithm: Algorithm, file: &str) -> Value {

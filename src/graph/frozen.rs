@@ -40,12 +40,20 @@ impl Frozen {
             positions[node] = NodeId::new(position);
         }
         let mut frozen = Self::with_capacity(order.len(), 2 * graph.edges.pairs);
-        for &node in order {
-            let links = graph.links(node).iter();
-            frozen.push_node(
-                graph.strength(node),
-                links.map(|link| Link { node: positions[link.node], ..*link }),
-            );
+        let is_renumbered = order.iter().zip(0..).any(|(node, position)| node.0 != position);
+        for (position, &node) in order.iter().enumerate() {
+            if let Some(&later) = order.get(position + 8) {
+                graph.prefetch_links(later);
+            }
+            let (strength, links) = (graph.strength(node), graph.links(node).iter());
+            if is_renumbered {
+                frozen.push_node(
+                    strength,
+                    links.map(|link| Link { node: positions[link.node], ..*link }),
+                );
+            } else {
+                frozen.push_node(strength, links.copied());
+            }
             if graph.edges.directed {
                 frozen.incoming.extend((0..graph.degree(node)).map(|at| graph.incoming(node, at)));
             }

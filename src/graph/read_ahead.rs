@@ -45,10 +45,15 @@ impl Graph {
                 count += 1;
             });
         }
-        for &node in &nodes[..count] {
-            let links = self.edges.adjacency[node].links();
-            let last = links.len().saturating_sub(1);
-            [0, 8, 16, last].into_iter().for_each(|at| prefetch(links.get(at.min(last))));
+        nodes[..count].iter().for_each(|&node| self.prefetch_links(node));
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_links(&self, node: NodeId) {
+        let links = self.edges.adjacency[node].links();
+        let last = links.len().saturating_sub(1);
+        for at in [0, 8, 16, last] {
+            prefetch(links.get(at.min(last)));
         }
     }
 }

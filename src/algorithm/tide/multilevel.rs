@@ -9,6 +9,11 @@ use super::sweep::Level;
 use crate::algorithm::{Label, Random, connected_pieces, match_labels, renumber};
 use crate::graph::{Frozen, Neighbourhood};
 
+/// A level with more edges than this is worth skipping.
+const DEAR_LEVEL: usize = 30_000;
+/// One with more than this is freed before the next is built, from the original graph.
+const HUGE_LEVEL: usize = 3_000_000;
+
 pub(super) fn singletons(graph: &Frozen) -> Vec<Label> {
     (0..graph.node_count()).map(Label::new).collect()
 }
@@ -40,7 +45,7 @@ pub(super) fn improve(
     connected_pieces(graph, &merged)
 }
 
-/// Moves ever larger pieces of the communities, holding at most two coarse graphs at a time.
+/// Moves ever larger pieces of the communities.
 fn move_pieces(finest: Level<'_>, labels: &[Label], random: &mut Random) -> Vec<Label> {
     let mut labels = labels.to_vec();
     let mut piece_of_node = singletons(finest.graph);
@@ -51,17 +56,28 @@ fn move_pieces(finest: Level<'_>, labels: &[Label], random: &mut Random) -> Vec<
         let order = level.shuffled(random);
         if coarse.is_some() {
             level.move_nodes(&mut labels, &order);
-            renumber(&mut labels);
         }
-        let mut pieces = level.refine(&labels, &order);
-        let count = renumber(&mut pieces);
+        let communities = renumber(&mut labels);
+        let mut pieces =
+            if communities < labels.len() { level.refine(&labels, &order) } else { labels.clone() };
+        let mut count = renumber(&mut pieces);
         if count == labels.len() {
             return piece_of_node.iter().map(|&piece| labels[piece]).collect();
+        }
+        // The last few joins would each cost a level with nearly all the edges between communities.
+        let is_nearly_done = coarse.is_some() && 3 * labels.len() < 4 * communities;
+        if is_nearly_done && level.graph.edge_count() > DEAR_LEVEL {
+            (pieces, count) = (labels.clone(), communities);
         }
         piece_of_node.iter_mut().for_each(|piece| *piece = pieces[*piece]);
         let mut coarse_labels = vec![Label::NONE; count];
         pieces.iter().zip(&labels).for_each(|(&piece, &label)| coarse_labels[piece] = label);
         labels = coarse_labels;
-        coarse = Some(level.aggregate(&pieces, count));
+        coarse = Some(if level.graph.edge_count() > HUGE_LEVEL {
+            drop(coarse);
+            finest.aggregate(&piece_of_node, count)
+        } else {
+            level.aggregate(&pieces, count)
+        });
     }
 }

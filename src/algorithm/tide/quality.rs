@@ -43,11 +43,13 @@ impl Scored {
             volumes[label] += graph.strength(node);
             degrees[label] += graph.degree(node) as f64;
             sizes[label] += 1;
+            // Without a branch, which would be mispredicted, and in `f64`, for a hub's sake.
             let mut weight = 0.0;
             for link in graph.links(node) {
                 let inside = labels[link.node] == label;
                 inner_links += u64::from(inside);
-                weight += f64::from(f32::from_bits(link.weight.to_bits() * u32::from(inside)));
+                let mask = u64::from(inside).wrapping_neg();
+                weight += f64::from_bits(f64::from(link.weight).to_bits() & mask);
             }
             inner_weight += weight;
         }

@@ -5,15 +5,15 @@ use crate::algorithm::tide::{Effort, Tuning};
 use crate::graph::{EdgeChange, Graph};
 
 /// Each correction that gains nothing doubles the interval, up to this many times.
-const MOST_DOUBLINGS: u32 = 3;
+const MOST_DOUBLINGS: u32 = 4;
 
 /// Up to this many edges, `tide` corrects after every batch.
 const TINY_EDGES: usize = 48;
 
-/// The wear between `tide`'s corrections, up to `SMALL_EDGES`. It then grows with the root of the
+/// The wear between `tide`'s corrections, up to `SMALL_SIZE`. It then grows with the root of the
 /// size, since a larger graph is dearer to correct and its modularity wanders less.
 const LEAST_INTERVAL: f64 = 0.1;
-const SMALL_EDGES: f64 = 8000.0;
+const SMALL_SIZE: f64 = 8000.0;
 /// Where that growth ends, and the interval of the other algorithms.
 const LONGEST_INTERVAL: f64 = 0.5;
 
@@ -101,7 +101,7 @@ impl Pace {
 
     /// The edge changes that ingestion may take while a correction runs beside it.
     pub(super) fn delay(&self, graph: &Graph, algorithm: Algorithm) -> u64 {
-        (graph.edges.pairs as f64 * self.interval(graph, algorithm).min(2.0) / 2.0) as u64
+        (graph.edges.pairs as f64 * self.interval(graph, algorithm).min(1.0)) as u64
     }
 
     pub(super) fn restart(&mut self, graph: &Graph, effort: Effort, modularity: f64) {
@@ -128,7 +128,9 @@ impl Pace {
 
 #[inline]
 fn least_interval(graph: &Graph, algorithm: Algorithm) -> f64 {
-    let scaled = || LEAST_INTERVAL * (graph.edges.pairs as f64 / SMALL_EDGES).sqrt();
+    // The nodes, not the edges, set the cost of a pass over a very sparse graph.
+    let size = graph.edges.pairs.max(4 * graph.names.len());
+    let scaled = || LEAST_INTERVAL * (size as f64 / SMALL_SIZE).sqrt();
     match algorithm {
         Algorithm::Tide if graph.edges.pairs <= TINY_EDGES => 0.0,
         Algorithm::Tide => scaled().clamp(LEAST_INTERVAL, LONGEST_INTERVAL),

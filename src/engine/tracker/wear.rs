@@ -7,7 +7,7 @@ const FIRST_LOOK: f64 = 0.125;
 /// And after this share while it stays hot, so that the end of its change is not missed.
 const NEXT_LOOK: f64 = 0.08;
 /// Fewer edges' worth of change than this is chance.
-const FEWEST_EDGES: f64 = 16.0;
+const FEWEST_EDGES: f64 = 32.0;
 /// A community is hot when it changes this many times as fast as the graph.
 const HEAT: f64 = 1.5;
 
@@ -15,7 +15,8 @@ const HEAT: f64 = 1.5;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Wear {
     pub(crate) weight: f32,
-    pub(crate) was_hot: bool,
+    /// How many looks in a row have found it hot.
+    pub(crate) hot_looks: u32,
     /// The graph's turnover at that look.
     pub(crate) since: f64,
 }
@@ -24,7 +25,11 @@ impl Tracker {
     #[inline]
     pub(super) fn add_wear(&mut self, slot: GroupId, weight: f64, mean_weight: f64) {
         let group = &mut self.groups[slot];
-        let share = if group.wear.was_hot { NEXT_LOOK } else { FIRST_LOOK };
+        let share = match group.wear.hot_looks {
+            0 => FIRST_LOOK,
+            // A merge or a split is soon over. A community that stays hot is merely busy.
+            looks => NEXT_LOOK * f64::from(1 << (looks / 12).min(4)),
+        };
         group.wear.weight += weight as f32;
         if f64::from(group.wear.weight) >= (share * group.volume).max(FEWEST_EDGES * mean_weight) {
             self.worn.push(slot);
@@ -42,8 +47,9 @@ impl Tracker {
             }
             let is_hot =
                 f64::from(wear.weight) > HEAT * (self.turnover - wear.since) * group.volume;
-            group.wear = Wear { was_hot: is_hot, since: self.turnover, ..Wear::default() };
-            if is_hot || wear.was_hot {
+            let hot_looks = if is_hot { wear.hot_looks.saturating_add(1) } else { 0 };
+            group.wear = Wear { hot_looks, since: self.turnover, ..Wear::default() };
+            if is_hot || wear.hot_looks > 0 {
                 return Some(slot);
             }
         }

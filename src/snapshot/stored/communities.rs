@@ -15,7 +15,7 @@ use crate::membership::CommunityId;
 pub(super) struct StoredCommunities {
     /// By id: the id and the size, the label and the volume.
     groups: Column<((u64, u32), (u32, f64))>,
-    /// By id: the losses and the weight of the wear, then the turnover at its start and whether it was hot.
+    /// By id: the losses and the weight of the wear, then the turnover at its start and its hot looks.
     wear: Column<((f32, f32), (f64, u32))>,
     /// By id, the volume that the rule has for the label. Empty if it keeps none.
     label_volumes: Column<f64>,
@@ -49,7 +49,7 @@ impl StoredCommunities {
         let member =
             |&node: &NodeId| ((node.0, tracker.seats[node].parent.0), tracker.seats[node].rank);
         let wear = |Group { losses, wear, .. }: &Group| {
-            ((*losses, wear.weight), (wear.since, u32::from(wear.was_hot)))
+            ((*losses, wear.weight), (wear.since, wear.hot_looks))
         };
         let holders = tracker.communities().filter_map(|group| scheduler.rule.holders(group.label));
         let (mut scores, mut terms) = (Column::with_capacity(0), Column::with_capacity(0));
@@ -104,11 +104,11 @@ impl StoredCommunities {
         for (node, arrival) in detector.graph.nodes().zip(self.arrivals.iter()) {
             tracker.arrivals[node] = arrival;
         }
-        for (group, ((losses, weight), (since, was_hot))) in
+        for (group, ((losses, weight), (since, hot_looks))) in
             tracker.groups.iter_mut().zip(self.wear.iter())
         {
             group.losses = losses;
-            group.wear = Wear { weight, since, was_hot: was_hot != 0 };
+            group.wear = Wear { weight, since, hot_looks };
         }
         tracker.sums = Sums { inner_weight, squared_volumes, peak_weight };
         detector.scheduler.work = Work { evaluations, scanned, capped_batches };
