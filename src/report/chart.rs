@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::column::{Band, Column};
 use super::frame::Frame;
 use super::ordering;
 use super::trails::Trails;
@@ -21,17 +22,6 @@ const MAX_BANDS: usize = 18;
 
 /// A community with less than one part in this many of the largest is too thin to see.
 const THINNEST: usize = 25;
-
-/// A community, or `None` for all those that are folded into "other".
-pub(super) type Band = Option<CommunityId>;
-
-#[derive(Default, Serialize)]
-pub(super) struct Column {
-    /// From top to bottom. "Other" lies below them.
-    pub(super) bands: Vec<CommunityId>,
-    /// The nodes that came here from each band of the column before.
-    pub(super) flows: Vec<(Band, Band, u64)>,
-}
 
 #[derive(Serialize)]
 pub(super) struct Chart {

@@ -4,14 +4,12 @@ use serde::Serialize;
 
 use super::Point;
 use super::census::{Census, Listed};
+use super::label::label;
 use super::sketch::Sketch;
-use crate::{CommunityId, Name};
+use crate::CommunityId;
 
 /// More lines than this hide the map.
 pub(super) const MAX_TIES: usize = 150;
-
-/// In characters. A longer name is cut where it only serves as a label.
-const LONGEST_LABEL: usize = 48;
 
 #[derive(Serialize)]
 pub(super) struct Frame {
@@ -63,11 +61,4 @@ fn heaviest_ties(listed: &[Listed]) -> Vec<(usize, usize, f32)> {
     ties.sort_by(|first, second| second.2.total_cmp(&first.2));
     ties.truncate(MAX_TIES);
     ties
-}
-
-pub(super) fn label(name: &Name) -> String {
-    match name.char_indices().nth(LONGEST_LABEL) {
-        Some((end, _)) => format!("{}…", &name[..end]),
-        None => name.to_string(),
-    }
 }

@@ -5,8 +5,10 @@
 pub(crate) mod assets;
 mod census;
 mod chart;
+mod column;
 mod document;
 mod frame;
+mod label;
 mod lifecycle;
 mod ordering;
 mod sketch;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::chart::{Band, Column};
+use super::column::{Band, Column};
 use crate::CommunityId;
 
 /// Later rounds gain next to nothing.

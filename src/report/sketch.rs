@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use serde::Serialize;
 
 use super::census::Census;
-use super::frame::label;
+use super::label::label;
 use crate::graph::{Neighbourhood, NodeId};
 
 /// A larger graph is mapped by its communities alone.
