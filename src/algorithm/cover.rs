@@ -56,7 +56,7 @@ impl Cover {
 }
 
 /// The length of a table that these labels can index.
-fn label_bound(labels: &[Label]) -> usize {
+pub(crate) fn label_bound(labels: &[Label]) -> usize {
     labels.iter().max().map_or(0, |last| last.index() + 1)
 }
 

@@ -11,6 +11,7 @@ mod label;
 pub mod labelrankt;
 pub mod lpa;
 pub mod lpanni;
+mod members;
 pub mod memlpa;
 mod queue;
 mod rule;
@@ -26,8 +27,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cover::{Cover, connected_pieces, match_labels, renumber};
+pub(crate) use cover::{Cover, connected_pieces, label_bound, match_labels, renumber};
 pub(crate) use label::{Belonging, Label, Labels};
+pub(crate) use members::Members;
 pub(crate) use queue::Queue;
 pub(crate) use rule::{Context, NodeState, Random, Rule};
 pub(crate) use tally::Tally;

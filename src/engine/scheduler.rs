@@ -4,7 +4,7 @@ use rand::SeedableRng;
 
 use super::tracker::Tracker;
 use crate::algorithm::{Belonging, Context, Label, Labels, Queue, Random, Rule};
-use crate::graph::{Edits, Graph, NodeId};
+use crate::graph::{Edits, Graph, NodeId, lengthen};
 
 /// The work cap: a batch may evaluate each node this many times, on average.
 const MOST_EVALUATIONS_PER_NODE: u64 = 200;
@@ -64,7 +64,7 @@ impl Scheduler {
     /// Hands a batch's edits to the rule, which wakes the nodes that they may move.
     #[inline]
     pub(super) fn absorb(&mut self, graph: &Graph, edits: &Edits) {
-        self.labels.primary.resize(graph.slot_count(), Label::NONE);
+        lengthen(&mut self.labels.primary, graph.slot_count(), || Label::NONE);
         for &node in &edits.arrived {
             let label = self.fresh_label();
             self.assign(graph, node, &[(label, 1.0)]);

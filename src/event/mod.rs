@@ -170,14 +170,23 @@ impl Event {
     /// The nodes that the event names: two, one or none.
     #[inline]
     pub(crate) fn names(&self) -> impl Iterator<Item = &Name> {
-        let (first, second) = match &self.op {
-            Op::AddEdge { source, target, .. }
-            | Op::SetEdge { source, target, .. }
-            | Op::RemoveEdge { source, target, .. } => (Some(source), Some(target)),
-            Op::AddNode { node } | Op::RemoveNode { node } => (Some(node), None),
-            Op::Tick => (None, None),
+        let (first, second) = match (&self.op, self.ends()) {
+            (_, Some([source, target])) => (Some(source), Some(target)),
+            (Op::AddNode { node } | Op::RemoveNode { node }, _) => (Some(node), None),
+            _ => (None, None),
         };
         first.into_iter().chain(second)
+    }
+
+    /// The source and the target of an edge event.
+    #[inline]
+    pub(crate) fn ends(&self) -> Option<[&Name; 2]> {
+        match &self.op {
+            Op::AddEdge { source, target, .. }
+            | Op::SetEdge { source, target, .. }
+            | Op::RemoveEdge { source, target, .. } => Some([source, target]),
+            _ => None,
+        }
     }
 
     fn untimed(op: Op) -> Self {

@@ -1,119 +1,257 @@
-//! One node's list of edges, with an index once it is too long to scan.
+//! Each node's list of links. Finding, adding and removing one takes constant time.
+//!
+//! A list's order follows from its own history alone, never from where it is kept.
 
-use hashbrown::HashTable;
+use super::blocks::{Block, Blocks, LARGEST_BLOCK};
+use super::hub::Hub;
+use super::memory::{prefetch, prefetch_links};
+use super::{Link, NodeId, slot_mut};
 
-use super::{Link, NodeId};
+#[derive(Clone, Copy)]
+enum Place {
+    Block { block: Block, length: u8 },
+    Hub(u32),
+}
 
-/// Above this degree a look-up in the index beats a scan of the list.
-const INDEXED_DEGREE: usize = 128;
-
-/// A node's edges. Finding, adding and removing one takes constant time.
-#[derive(Default)]
-pub(crate) struct Adjacency {
-    links: Vec<Link>,
-    /// Positions in `links`, by neighbour. Boxed because few nodes are hubs.
-    index: Option<Box<HashTable<u32>>>,
+/// Four to a cache line.
+#[derive(Clone, Copy)]
+#[repr(align(16))]
+struct Entry {
+    place: Place,
     strength: f64,
 }
 
-#[inline]
-fn hash(node: NodeId) -> u64 {
-    let mixed = u64::from(node.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    mixed ^ (mixed >> 32)
+const _: () = assert!(size_of::<Entry>() == 16);
+
+impl Default for Entry {
+    fn default() -> Self {
+        Self { place: Place::Block { block: Block::default(), length: 0 }, strength: 0.0 }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Adjacency {
+    entries: Vec<Entry>,
+    blocks: Blocks,
+    hubs: Vec<Hub>,
+    free_hubs: Vec<u32>,
 }
 
 impl Adjacency {
-    pub(crate) fn from_links(links: Vec<Link>, strength: f64) -> Self {
-        let mut adjacency = Self { links, index: None, strength };
-        if adjacency.links.len() > INDEXED_DEGREE {
-            adjacency.rebuild_index();
-        }
-        adjacency
-    }
-
-    #[inline]
-    pub(super) fn links(&self) -> &[Link] {
-        &self.links
-    }
-
-    #[inline]
-    pub(super) fn strength(&self) -> f64 {
-        self.strength
-    }
-
-    #[inline]
-    pub(super) fn position(&self, neighbour: NodeId) -> Option<usize> {
-        match &self.index {
-            None => self.links.iter().position(|link| link.node == neighbour),
-            Some(index) => index
-                .find(hash(neighbour), |&at| self.links[at as usize].node == neighbour)
-                .map(|&at| at as usize),
+    /// Replaces a node's list, and gives the node an entry if it is new.
+    pub(crate) fn set(&mut self, node: NodeId, links: &[Link], strength: f64) {
+        slot_mut(&mut self.entries, node).strength = strength;
+        self.vacate(node);
+        if links.len() > LARGEST_BLOCK {
+            self.entries[node].place = self.new_hub(Hub::new(links));
+        } else if !links.is_empty() {
+            let block = self.blocks.allocate(node, links.len());
+            self.blocks.links_mut(block, links.len()).copy_from_slice(links);
+            self.entries[node].place = Place::Block { block, length: links.len() as u8 };
         }
     }
 
-    /// Adds an edge that is not there yet.
+    pub(super) fn total_strength(&self) -> f64 {
+        self.entries.iter().map(|entry| entry.strength).sum()
+    }
+
+    /// The links that [`position`](Self::position) may have to read.
     #[inline]
-    pub(super) fn push(&mut self, link: Link) {
-        let position = self.links.len();
-        if position == self.links.capacity() {
-            // These lists are most of the engine's memory, so they grow by less than `Vec`'s double.
-            self.links.reserve_exact((position / 4).max(4));
+    pub(super) fn search_cost(&self, node: NodeId) -> u8 {
+        match self.entries[node].place {
+            Place::Block { length, .. } => length,
+            Place::Hub(_) => 24,
         }
-        self.links.push(link);
-        self.strength += f64::from(link.weight);
-        match &mut self.index {
-            Some(index) => {
-                let rehash = |&at: &u32| hash(self.links[at as usize].node);
-                index.insert_unique(hash(link.node), position as u32, rehash);
+    }
+
+    #[inline]
+    pub(super) fn position(&self, node: NodeId, neighbour: NodeId) -> Option<usize> {
+        match self.entries[node].place {
+            Place::Block { block, length } => self
+                .blocks
+                .links(block, length.into())
+                .iter()
+                .position(|link| link.node == neighbour),
+            Place::Hub(hub) => self.hubs[hub as usize].position(neighbour),
+        }
+    }
+
+    /// Adds a link that is not there yet.
+    #[inline]
+    pub(super) fn push(&mut self, node: NodeId, link: Link) {
+        let entry = &mut self.entries[node];
+        entry.strength += f64::from(link.weight);
+        match &mut entry.place {
+            Place::Block { block, length } if usize::from(*length) < block.capacity() => {
+                let position = usize::from(*length);
+                self.blocks.links_mut(*block, position + 1)[position] = link;
+                *length += 1;
             }
-            None if position >= INDEXED_DEGREE => self.rebuild_index(),
+            _ => self.push_with_more_room(node, link),
+        }
+    }
+
+    /// Changes the weight of a link that is there. Zero removes it, and the last takes its place.
+    #[inline]
+    pub(super) fn set_weight(&mut self, node: NodeId, position: usize, weight: f32) {
+        let entry = &mut self.entries[node];
+        let (before, is_roomy) = match &mut entry.place {
+            Place::Block { block, length } => {
+                let links = self.blocks.links_mut(*block, usize::from(*length));
+                let before = std::mem::replace(&mut links[position].weight, weight);
+                if weight == 0.0 {
+                    *length -= 1;
+                    links[position] = links[usize::from(*length)];
+                }
+                (before, usize::from(*length) < block.capacity() / 4)
+            }
+            Place::Hub(hub) => {
+                let hub = &mut self.hubs[*hub as usize];
+                let before = std::mem::replace(&mut hub.links[position].weight, weight);
+                if weight == 0.0 {
+                    hub.remove(position);
+                }
+                (before, hub.links.len() < LARGEST_BLOCK / 2)
+            }
+        };
+        entry.strength += f64::from(weight) - f64::from(before);
+        // What is left may be the rounding of a far heavier edge.
+        if entry.strength < f64::from(before) * 1e-6 {
+            let weights = self.links(node).iter().map(|link| f64::from(link.weight));
+            self.entries[node].strength = weights.fold(0.0, |sum, weight| sum + weight);
+        }
+        if is_roomy {
+            self.move_to_block(node, self.degree(node));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn prefetch_entry(&self, node: NodeId) {
+        prefetch(self.entries.get(node.index()));
+    }
+
+    /// Reads the node's entry, so that should be asked for first.
+    #[inline]
+    pub(crate) fn prefetch_list(&self, node: NodeId) {
+        match self.entries.get(node.index()).map(|entry| entry.place) {
+            Some(Place::Block { block, length }) => self.blocks.prefetch(block, length.into()),
+            Some(Place::Hub(hub)) => prefetch_links(&self.hubs[hub as usize].links),
             None => {}
         }
     }
 
-    /// Changes the weight of an edge that is there. Zero removes it.
+    fn push_with_more_room(&mut self, node: NodeId, link: Link) {
+        let degree = self.degree(node);
+        if let Place::Block { .. } = self.entries[node].place {
+            if degree < LARGEST_BLOCK {
+                self.move_to_block(node, degree + 1);
+            } else {
+                let hub = Hub::new(self.links(node));
+                self.vacate(node);
+                self.entries[node].place = self.new_hub(hub);
+            }
+        }
+        match &mut self.entries[node].place {
+            Place::Block { block, length } => {
+                self.blocks.links_mut(*block, degree + 1)[degree] = link;
+                *length += 1;
+            }
+            Place::Hub(hub) => self.hubs[*hub as usize].push(link),
+        }
+    }
+
+    /// Moves a list into a block with room for so many links.
+    fn move_to_block(&mut self, node: NodeId, room: usize) {
+        let (mut buffer, length) = ([Link::NONE; LARGEST_BLOCK], self.degree(node));
+        buffer[..length].copy_from_slice(self.links(node));
+        self.vacate(node);
+        if room > 0 {
+            let block = self.blocks.allocate(node, room);
+            self.blocks.links_mut(block, length).copy_from_slice(&buffer[..length]);
+            self.entries[node].place = Place::Block { block, length: length as u8 };
+        }
+    }
+
+    fn new_hub(&mut self, hub: Hub) -> Place {
+        let slot = self.free_hubs.pop().unwrap_or(self.hubs.len() as u32);
+        *slot_mut(&mut self.hubs, NodeId(slot)) = hub;
+        Place::Hub(slot)
+    }
+
+    /// Drops the node's list.
+    fn vacate(&mut self, node: NodeId) {
+        match std::mem::replace(&mut self.entries[node].place, Entry::default().place) {
+            Place::Block { block: freed, .. } => {
+                let heir = self.blocks.free(freed).map(|heir| &mut self.entries[heir].place);
+                if let Some(Place::Block { block, .. }) = heir {
+                    *block = freed;
+                }
+            }
+            Place::Hub(hub) => {
+                self.hubs[hub as usize] = Hub::default();
+                self.free_hubs.push(hub);
+            }
+        }
+    }
+
     #[inline]
-    pub(super) fn set_weight(&mut self, position: usize, weight: f32) {
-        let before = std::mem::replace(&mut self.links[position].weight, weight);
-        if weight == 0.0 {
-            self.remove(position);
-        }
-        self.strength += f64::from(weight) - f64::from(before);
-        if self.strength < f64::from(before) * 1e-6 {
-            // What is left may be the rounding of a far heavier edge.
-            self.strength = self.links.iter().fold(0.0, |sum, link| sum + f64::from(link.weight));
+    pub(super) fn links(&self, node: NodeId) -> &[Link] {
+        match self.entries[node].place {
+            Place::Block { block, length } => self.blocks.links(block, length.into()),
+            Place::Hub(hub) => &self.hubs[hub as usize].links,
         }
     }
 
-    fn remove(&mut self, position: usize) {
-        let removed = self.links.swap_remove(position);
-        if let Some(index) = &mut self.index {
-            if let Ok(entry) = index.find_entry(hash(removed.node), |&at| at as usize == position) {
-                entry.remove();
-            }
-            let last = self.links.len() as u32;
-            let moved = self.links.get(position);
-            if let Some(at) =
-                moved.and_then(|link| index.find_mut(hash(link.node), |&at| at == last))
-            {
-                *at = position as u32;
-            }
-        }
-        if self.links.capacity() > 8 && self.links.len() < self.links.capacity() / 4 {
-            self.links.shrink_to(self.links.len() * 2);
-            self.index = None;
-            if self.links.len() > INDEXED_DEGREE {
-                self.rebuild_index();
-            }
+    #[inline]
+    pub(super) fn degree(&self, node: NodeId) -> usize {
+        match self.entries[node].place {
+            Place::Block { length, .. } => length.into(),
+            Place::Hub(hub) => self.hubs[hub as usize].links.len(),
         }
     }
 
-    fn rebuild_index(&mut self) {
-        let mut index = HashTable::with_capacity(self.links.len());
-        let rehash = |&at: &u32| hash(self.links[at as usize].node);
-        for position in 0..self.links.len() as u32 {
-            index.insert_unique(rehash(&position), position, rehash);
+    #[inline]
+    pub(super) fn strength(&self, node: NodeId) -> f64 {
+        self.entries[node].strength
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    #[test]
+    fn lists_keep_their_order_as_they_grow_into_hubs_and_shrink_to_nothing() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let (mut adjacency, mut model) = (Adjacency::default(), vec![Vec::<Link>::new(); 200]);
+        (0..200).for_each(|node| adjacency.set(NodeId(node), &[], 0.0));
+        for growth in [0.9, 0.1, 0.7, 0.5, 0.0, 0.0] {
+            for _ in 0..60_000 {
+                let node = NodeId(random.random_range(0..200));
+                let links = &mut model[node];
+                if random.random_bool(growth) {
+                    let link = Link { node: NodeId(random.random_range(0..999)), weight: 1.0 };
+                    let position = links.iter().position(|&held| held == link);
+                    assert_eq!(adjacency.position(node, link.node), position);
+                    if position.is_none() {
+                        adjacency.push(node, link);
+                        links.push(link);
+                    }
+                } else if !links.is_empty() {
+                    let position = random.random_range(0..links.len());
+                    adjacency.set_weight(node, position, 0.0);
+                    links.swap_remove(position);
+                }
+            }
+            for (links, node) in model.iter().zip((0..).map(NodeId)) {
+                assert_eq!(adjacency.links(node), links);
+                assert_eq!(adjacency.strength(node), links.len() as f64);
+            }
         }
-        self.index = Some(Box::new(index));
+        assert_eq!(adjacency.total_strength(), 0.0);
+        assert_eq!(adjacency.free_hubs.len(), adjacency.hubs.len());
     }
 }

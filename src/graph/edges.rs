@@ -1,8 +1,10 @@
 //! The edges of the live graph: rounded weights to propagate over, exact ones to account with.
 
+use std::hint::select_unpredictable;
+
 use hashbrown::HashMap;
 
-use super::{Adjacency, Link, NodeId, Weight};
+use super::{Adjacency, Freezer, Link, Neighbourhood, NodeId, Weight};
 
 /// An edge's nodes: source and target with direction, the lower slot first without.
 pub(crate) type Ends = [NodeId; 2];
@@ -32,25 +34,26 @@ impl EdgeChange {
 #[derive(Default)]
 pub(crate) struct Edges {
     pub(crate) directed: bool,
-    pub(crate) adjacency: Vec<Adjacency>,
+    pub(crate) adjacency: Adjacency,
     /// The weights that a link's `f32` does not tell: fractions, huge counts, and every arc.
     pub(crate) exact: HashMap<Ends, Weight>,
     /// Pairs of nodes with an edge, in either direction.
     pub(crate) pairs: usize,
     pub(crate) total_weight: f64,
+    /// A copy in the making, which must see each list before it changes.
+    pub(super) freezer: Option<Box<Freezer>>,
 }
 
 impl Edges {
     #[inline]
     pub(super) fn ends(&self, source: NodeId, target: NodeId) -> Ends {
-        if self.directed || source < target { [source, target] } else { [target, source] }
+        select_unpredictable(self.directed | (source < target), [source, target], [target, source])
     }
 
     #[inline]
     pub(super) fn link_weight(&self, ends: Ends) -> f32 {
         let [near, far] = self.shorter_first(ends);
-        let adjacency = &self.adjacency[near];
-        adjacency.position(far).map_or(0.0, |position| adjacency.links()[position].weight)
+        self.adjacency.position(near, far).map_or(0.0, |at| self.links(near)[at].weight)
     }
 
     pub(super) fn weight(&self, ends: Ends) -> Weight {
@@ -66,24 +69,27 @@ impl Edges {
         reweigh: impl FnOnce(Weight) -> Weight,
     ) -> (Weight, Weight) {
         let [near, far] = self.shorter_first(ends);
-        let position = self.adjacency[near].position(far);
-        let before = position.map_or(0.0, |at| self.adjacency[near].links()[at].weight);
+        let position = self.adjacency.position(near, far);
+        let before = position.map_or(0.0, |at| self.links(near)[at].weight);
         let old = self.exact_weight(ends, before);
         let new = reweigh(old);
         if new == old {
             return (old, new);
         }
+        if self.freezer.is_some() {
+            self.preserve(ends);
+        }
         let after = self.store_exact(ends, new);
         match position {
             None => {
-                self.adjacency[near].push(Link { node: far, weight: after });
-                self.adjacency[far].push(Link { node: near, weight: after });
+                self.adjacency.push(near, Link { node: far, weight: after });
+                self.adjacency.push(far, Link { node: near, weight: after });
                 self.pairs += 1;
             }
             Some(position) => {
-                self.adjacency[near].set_weight(position, after);
-                if let Some(position) = self.adjacency[far].position(near) {
-                    self.adjacency[far].set_weight(position, after);
+                self.adjacency.set_weight(near, position, after);
+                if let Some(position) = self.adjacency.position(far, near) {
+                    self.adjacency.set_weight(far, position, after);
                 }
                 self.pairs -= usize::from(after == 0.0);
             }
@@ -96,8 +102,16 @@ impl Edges {
 
     #[inline]
     fn shorter_first(&self, [first, second]: Ends) -> Ends {
-        let degree = |node: NodeId| self.adjacency[node].links().len();
-        if degree(first) <= degree(second) { [first, second] } else { [second, first] }
+        let is_shorter = self.adjacency.search_cost(first) <= self.adjacency.search_cost(second);
+        select_unpredictable(is_shorter, [first, second], [second, first])
+    }
+
+    #[cold]
+    fn preserve(&mut self, ends: Ends) {
+        if let Some(mut freezer) = self.freezer.take() {
+            ends.into_iter().for_each(|node| freezer.preserve(self, node));
+            self.freezer = Some(freezer);
+        }
     }
 
     #[inline]
@@ -115,9 +129,13 @@ impl Edges {
     /// Returns the weight that the links between the two nodes must now have.
     #[inline]
     fn store_exact(&mut self, ends: Ends, weight: Weight) -> f32 {
-        if weight != Weight::ZERO && (self.directed || !weight.is_count()) {
+        let rounded = weight.rounded();
+        if self.exact.is_empty() && !self.directed && weight.is_count(rounded) {
+            return rounded;
+        }
+        if weight != Weight::ZERO && (self.directed || !weight.is_count(rounded)) {
             self.exact.insert(ends, weight);
-        } else if !self.exact.is_empty() {
+        } else {
             self.exact.remove(&ends);
         }
         let reverse = self.directed.then(|| self.exact.get(&[ends[1], ends[0]])).flatten();
@@ -131,7 +149,33 @@ impl Edges {
             self.total_weight = 0.0;
         } else if self.total_weight < f64::from(change.before) * 1e-9 {
             // What is left may be the rounding of a far heavier edge.
-            self.total_weight = self.adjacency.iter().map(Adjacency::strength).sum::<f64>() / 2.0;
+            self.total_weight = self.adjacency.total_strength() / 2.0;
         }
+    }
+}
+
+impl Neighbourhood for Edges {
+    #[inline]
+    fn links(&self, node: NodeId) -> &[Link] {
+        self.adjacency.links(node)
+    }
+
+    #[inline]
+    fn strength(&self, node: NodeId) -> f64 {
+        self.adjacency.strength(node)
+    }
+
+    #[inline]
+    fn incoming(&self, node: NodeId, position: usize) -> f32 {
+        let link = self.links(node)[position];
+        if !self.directed {
+            return link.weight;
+        }
+        self.exact.get(&[link.node, node]).map_or(0.0, |weight| weight.rounded())
+    }
+
+    #[inline]
+    fn degree(&self, node: NodeId) -> usize {
+        self.adjacency.degree(node)
     }
 }

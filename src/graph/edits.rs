@@ -28,7 +28,10 @@ impl Edits {
         let term = |change: &EdgeChange| {
             (bits(change.after) - bits(change.before)).wrapping_mul(mix(change.ends))
         };
-        if self.edges.is_empty() || self.edges.iter().map(term).fold(0, i64::wrapping_add) != 0 {
+        if self.edges.len() < 2 && self.edges.iter().all(|change| change.before != change.after) {
+            return false;
+        }
+        if self.edges.iter().map(term).fold(0, i64::wrapping_add) != 0 {
             return false;
         }
         let mut changes = self.edges.clone();

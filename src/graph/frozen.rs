@@ -1,9 +1,9 @@
 //! A compact graph that does not change: what batch runs and measures read.
 
-use super::{Graph, Link, Neighbourhood, NodeId};
+use super::{Link, Neighbourhood, NodeId, large_vec, prefetch_links};
 
 /// Nodes `0..node_count()` with their links in one array. Every edge is listed from both ends.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frozen {
     offsets: Vec<usize>,
     links: Vec<Link>,
@@ -14,14 +14,9 @@ pub(crate) struct Frozen {
 
 impl Frozen {
     pub(crate) fn with_capacity(nodes: usize, links: usize) -> Self {
-        let mut offsets = Vec::with_capacity(nodes + 1);
+        let mut offsets = large_vec(nodes + 1);
         offsets.push(0);
-        Self {
-            offsets,
-            links: Vec::with_capacity(links),
-            strengths: Vec::with_capacity(nodes),
-            incoming: Vec::new(),
-        }
+        Self { offsets, links: large_vec(links), strengths: large_vec(nodes), incoming: Vec::new() }
     }
 
     /// Appends a node. Its strength may exceed its links' weight, where it stands for a group of
@@ -33,29 +28,32 @@ impl Frozen {
         self.strengths.push(strength);
     }
 
-    /// Copies the live graph, numbering its nodes as `order` lists them, which must be all.
-    pub(crate) fn from_live(graph: &Graph, order: &[NodeId]) -> Self {
-        let mut positions = vec![NodeId::NONE; graph.slot_count()];
+    /// Appends the weights that reach a node of `source`, for the node that was just pushed.
+    pub(super) fn push_incoming(&mut self, source: &impl Neighbourhood, node: NodeId) {
+        self.incoming.extend((0..source.degree(node)).map(|at| source.incoming(node, at)));
+    }
+
+    /// Copies a graph, numbering its nodes as `order` lists them, which must be all that have links.
+    pub(crate) fn renumbered(
+        source: &impl Neighbourhood,
+        order: &[NodeId],
+        with_direction: bool,
+    ) -> Self {
+        let slots = order.iter().max().map_or(0, |last| last.index() + 1);
+        let (mut positions, mut links) = (vec![NodeId::NONE; slots], 0);
         for (position, &node) in order.iter().enumerate() {
             positions[node] = NodeId::new(position);
+            links += source.degree(node);
         }
-        let mut frozen = Self::with_capacity(order.len(), 2 * graph.edges.pairs);
-        let is_renumbered = order.iter().zip(0..).any(|(node, position)| node.0 != position);
+        let mut frozen = Self::with_capacity(order.len(), links);
         for (position, &node) in order.iter().enumerate() {
             if let Some(&later) = order.get(position + 8) {
-                graph.prefetch_links(later);
+                prefetch_links(source.links(later));
             }
-            let (strength, links) = (graph.strength(node), graph.links(node).iter());
-            if is_renumbered {
-                frozen.push_node(
-                    strength,
-                    links.map(|link| Link { node: positions[link.node], ..*link }),
-                );
-            } else {
-                frozen.push_node(strength, links.copied());
-            }
-            if graph.edges.directed {
-                frozen.incoming.extend((0..graph.degree(node)).map(|at| graph.incoming(node, at)));
+            let renumbered = |link: &Link| Link { node: positions[link.node], ..*link };
+            frozen.push_node(source.strength(node), source.links(node).iter().map(renumbered));
+            if with_direction {
+                frozen.push_incoming(source, node);
             }
         }
         frozen

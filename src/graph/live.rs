@@ -1,8 +1,9 @@
 //! The live graph: events go in, edits come out.
 
-use super::read_ahead::READ_AHEAD;
+use super::batch::{Known, UNKNOWN};
 use super::{
-    EdgeChange, Edges, Edits, Ends, Link, Names, Neighbourhood, NodeId, Weight, Window, slot_mut,
+    EdgeChange, Edges, Edits, Ends, Freezer, Link, Names, Neighbourhood, NodeId, Weight, Window,
+    slot_mut,
 };
 use crate::event::{Event, Name, Op, Time};
 
@@ -25,6 +26,13 @@ pub(crate) struct Graph {
     pub(crate) ignored: Ignored,
 }
 
+/// An edge as an event names it.
+#[derive(Clone, Copy)]
+struct Pair<'a> {
+    names: [&'a Name; 2],
+    known: Known,
+}
+
 impl Graph {
     pub(crate) fn new(directed: bool, window: Option<Time>) -> Self {
         Self {
@@ -37,30 +45,15 @@ impl Graph {
         }
     }
 
-    /// Applies validated events. A node that leaves and comes back among them never left.
-    /// `prefetch` is told of nodes shortly before they are used.
-    #[inline]
-    pub(crate) fn apply_batch(
-        &mut self,
-        events: &[Event],
-        edits: &mut Edits,
-        prefetch: impl Fn(NodeId),
-    ) {
-        for events in events.chunks(READ_AHEAD) {
-            self.read_ahead(events, &prefetch);
-            events.iter().for_each(|event| self.apply(event, edits));
-        }
-        edits.departed.retain(|&node| !self.is_live(node));
-        edits.departed.sort_unstable();
-        edits.departed.dedup();
-        if edits.edges_cancel_out() {
-            edits.edges.clear();
-        }
-    }
-
     /// Applies a validated event, after expiring what its time leaves behind.
     #[inline]
     pub(crate) fn apply(&mut self, event: &Event, edits: &mut Edits) {
+        let slots =
+            |[source, target]: [&Name; 2]| [self.names.slot(source), self.names.slot(target)];
+        self.apply_known(event, event.ends().map_or(UNKNOWN, slots), edits);
+    }
+
+    pub(super) fn apply_known(&mut self, event: &Event, known: Known, edits: &mut Edits) {
         if let Some(time) = event.time {
             self.advance_clock(time, edits);
         }
@@ -68,23 +61,23 @@ impl Graph {
             Op::AddEdge { source, target, .. }
             | Op::SetEdge { source, target, .. }
             | Op::RemoveEdge { source, target, .. }
-                if source == target =>
+                if known[0] == known[1] && source == target =>
             {
                 self.ignored.self_loops += 1;
             }
             Op::AddEdge { source, target, weight } => {
-                self.add_edge(source, target, Weight::from_f64(*weight), event.time, edits);
+                let pair = Pair { names: [source, target], known };
+                self.add_edge(pair, Weight::from_f64(*weight), event.time, edits);
             }
             Op::SetEdge { source, target, weight } => {
-                self.set_edge(source, target, Weight::from_f64(*weight), event.time, edits);
+                let pair = Pair { names: [source, target], known };
+                self.set_edge(pair, Weight::from_f64(*weight), event.time, edits);
             }
             Op::RemoveEdge { source, target, weight } => {
-                self.remove_edge(
-                    source,
-                    target,
-                    weight.map_or(Weight::MAX, Weight::from_f64),
-                    edits,
-                );
+                let pair = Pair { names: [source, target], known };
+                let present =
+                    self.remove_edge(pair, weight.map_or(Weight::MAX, Weight::from_f64), edits);
+                self.ignored.absent_removals += u64::from(!present);
             }
             Op::AddNode { node } => {
                 let node = self.find_or_insert(node, edits);
@@ -95,12 +88,36 @@ impl Graph {
         }
     }
 
+    /// Begins a copy of the graph as it is now.
+    pub(crate) fn start_freezing(&mut self, with_direction: bool) {
+        let freezer = Freezer::new(&self.edges, self.slot_count(), with_direction);
+        self.edges.freezer = Some(Box::new(freezer));
+    }
+
+    /// Copies about so many more links, and gives the copy up once it is whole.
+    #[inline]
+    pub(crate) fn go_on_freezing(&mut self, links: usize) -> Option<Freezer> {
+        let mut freezer = self.edges.freezer.take()?;
+        if freezer.sweep(&self.edges, links) {
+            return Some(*freezer);
+        }
+        self.edges.freezer = Some(freezer);
+        None
+    }
+
+    /// What the copy in the making will be.
+    pub(crate) fn whole_copy(&self) -> Option<Freezer> {
+        let mut freezer = Freezer::clone(self.edges.freezer.as_ref()?);
+        freezer.sweep(&self.edges, usize::MAX);
+        Some(freezer)
+    }
+
     /// Frees the slots of departed nodes, once nothing needs their names.
     #[inline]
     pub(crate) fn release(&mut self, departed: &[NodeId]) {
         for &node in departed {
             self.names.remove(node);
-            self.edges.adjacency[node] = Default::default();
+            self.edges.adjacency.set(node, &[], 0.0);
         }
     }
 
@@ -189,14 +206,7 @@ impl Graph {
     }
 
     #[inline]
-    fn add_edge(
-        &mut self,
-        source: &Name,
-        target: &Name,
-        weight: Weight,
-        time: Option<Time>,
-        edits: &mut Edits,
-    ) {
+    fn add_edge(&mut self, pair: Pair<'_>, weight: Weight, time: Option<Time>, edits: &mut Edits) {
         if weight == Weight::ZERO {
             return;
         }
@@ -206,8 +216,10 @@ impl Graph {
             self.ignored.too_late += 1;
             return;
         }
-        let (source, target) =
-            (self.find_or_insert(source, edits), self.find_or_insert(target, edits));
+        let [mut source, mut target] = pair.known;
+        if pair.known.contains(&NodeId::NONE) {
+            [source, target] = pair.names.map(|name| self.find_or_insert(name, edits));
+        }
         let ends = self.edges.ends(source, target);
         let (old, new) = self.edges.update(ends, &mut edits.edges, |old| old.plus(weight));
         if let Some(window) = &mut self.window {
@@ -215,19 +227,11 @@ impl Graph {
         }
     }
 
-    fn set_edge(
-        &mut self,
-        source: &Name,
-        target: &Name,
-        weight: Weight,
-        time: Option<Time>,
-        edits: &mut Edits,
-    ) {
+    fn set_edge(&mut self, pair: Pair<'_>, weight: Weight, time: Option<Time>, edits: &mut Edits) {
         let first_change = edits.edges.len();
-        let removed =
-            self.find_ends(source, target).is_some_and(|ends| self.take(ends, Weight::MAX, edits));
+        let removed = self.remove_edge(pair, Weight::MAX, edits);
         self.ignored.absent_removals += u64::from(!removed && weight == Weight::ZERO);
-        self.add_edge(source, target, weight, time, edits);
+        self.add_edge(pair, weight, time, edits);
         // The edge was never really gone, so report one change, or none.
         if let [removal, addition] = edits.edges[first_change..] {
             edits.edges.truncate(first_change);
@@ -237,11 +241,15 @@ impl Graph {
         }
     }
 
+    /// Tells whether the edge was there.
     #[inline]
-    fn remove_edge(&mut self, source: &Name, target: &Name, weight: Weight, edits: &mut Edits) {
-        let present =
-            self.find_ends(source, target).is_some_and(|ends| self.take(ends, weight, edits));
-        self.ignored.absent_removals += u64::from(!present);
+    fn remove_edge(&mut self, pair: Pair<'_>, weight: Weight, edits: &mut Edits) -> bool {
+        let mut slots = pair.known;
+        if slots.contains(&NodeId::NONE) {
+            slots = pair.names.map(|name| self.names.slot(name));
+        }
+        !slots.contains(&NodeId::NONE)
+            && self.take(self.edges.ends(slots[0], slots[1]), weight, edits)
     }
 
     fn remove_node(&mut self, name: &Name, edits: &mut Edits) {
@@ -273,21 +281,20 @@ impl Graph {
     fn subtract(&mut self, ends: Ends, weight: Weight, edits: &mut Edits) -> (Weight, Weight) {
         let (old, new) = self.edges.update(ends, &mut edits.edges, |old| old.minus(weight));
         if new == Weight::ZERO {
-            edits.departed.extend(ends.into_iter().filter(|&node| self.degree(node) == 0));
+            for node in ends {
+                if self.degree(node) == 0 {
+                    edits.departed.push(node);
+                }
+            }
         }
         (old, new)
-    }
-
-    #[inline]
-    fn find_ends(&self, source: &Name, target: &Name) -> Option<Ends> {
-        Some(self.edges.ends(self.names.find(source)?, self.names.find(target)?))
     }
 
     #[inline]
     fn find_or_insert(&mut self, name: &Name, edits: &mut Edits) -> NodeId {
         self.names.find(name).unwrap_or_else(|| {
             let node = self.names.insert(name);
-            slot_mut(&mut self.edges.adjacency, node);
+            self.edges.adjacency.set(node, &[], 0.0);
             slot_mut(&mut self.pinned, node);
             edits.arrived.push(node);
             node
@@ -298,20 +305,21 @@ impl Graph {
 impl Neighbourhood for Graph {
     #[inline]
     fn links(&self, node: NodeId) -> &[Link] {
-        self.edges.adjacency[node].links()
+        self.edges.links(node)
     }
 
     #[inline]
     fn strength(&self, node: NodeId) -> f64 {
-        self.edges.adjacency[node].strength()
+        self.edges.strength(node)
     }
 
     #[inline]
     fn incoming(&self, node: NodeId, position: usize) -> f32 {
-        let link = self.links(node)[position];
-        if !self.edges.directed {
-            return link.weight;
-        }
-        self.edges.exact.get(&[link.node, node]).map_or(0.0, |weight| weight.rounded())
+        self.edges.incoming(node, position)
+    }
+
+    #[inline]
+    fn degree(&self, node: NodeId) -> usize {
+        self.edges.degree(node)
     }
 }

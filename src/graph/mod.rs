@@ -1,14 +1,18 @@
 //! The graph: live, taking events, and frozen, for batch runs. It knows nothing of communities.
 
 mod adjacency;
+mod batch;
+mod blocks;
 mod edges;
 mod edits;
+mod freezer;
 mod frozen;
+mod hub;
 mod induced;
 mod live;
+mod memory;
 mod names;
 mod node;
-mod read_ahead;
 mod static_graph;
 mod triangles;
 mod weight;
@@ -17,11 +21,12 @@ mod window;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use edges::{EdgeChange, Edges, Ends};
 pub(crate) use edits::Edits;
+pub(crate) use freezer::Freezer;
 pub(crate) use frozen::Frozen;
 pub(crate) use live::{Graph, Ignored};
+pub(crate) use memory::{large_vec, prefetch, prefetch_links};
 pub(crate) use names::Names;
-pub(crate) use node::{Link, Neighbourhood, NodeId, slot_mut, typed_index};
-pub(crate) use read_ahead::prefetch;
+pub(crate) use node::{Link, Neighbourhood, NodeId, lengthen, slot_mut, typed_index};
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;
 pub(crate) use weight::Weight;

@@ -45,9 +45,15 @@ impl Names {
 
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<NodeId> {
+        Some(self.slot(name)).filter(|&node| node != NodeId::NONE)
+    }
+
+    /// As [`find`](Self::find), with [`NodeId::NONE`] for a name that has no slot.
+    #[inline]
+    pub(super) fn slot(&self, name: &str) -> NodeId {
         match small_number(name).and_then(|number| self.by_number.get(number)) {
-            Some(&node) => (node != NodeId::NONE).then_some(node),
-            None => self.find_by_hash(name),
+            Some(&node) => node,
+            None => self.find_by_hash(name).unwrap_or(NodeId::NONE),
         }
     }
 
@@ -93,7 +99,7 @@ impl Names {
     /// Covers `number`, unless that would take memory out of proportion to the graph.
     fn widen_shortcut(&mut self, number: usize) {
         let width = (number + 1).next_power_of_two();
-        if number < self.by_number.len() || width > (8 * self.by_slot.len()).max(1 << 12) {
+        if number < self.by_number.len() || width > (32 * self.by_slot.len()).max(1 << 12) {
             return;
         }
         self.by_number.resize(width, NodeId::NONE);

@@ -60,6 +60,11 @@ pub(crate) struct Link {
     pub(crate) weight: f32,
 }
 
+impl Link {
+    /// Fills room that no link has taken yet.
+    pub(super) const NONE: Self = Self { node: NodeId::NONE, weight: 0.0 };
+}
+
 /// What the live and the frozen graph share, so that one update rule can serve both.
 pub(crate) trait Neighbourhood {
     /// The node's edges, in no particular but a reproducible order.
@@ -78,11 +83,20 @@ pub(crate) trait Neighbourhood {
     }
 }
 
+/// Gives a per-node table so many entries, unless it has them.
+#[inline]
+pub(crate) fn lengthen<T>(table: &mut Vec<T>, slots: usize, filler: impl FnMut() -> T) {
+    if table.len() < slots {
+        if table.capacity() < slots {
+            super::memory::make_room(table, slots);
+        }
+        table.resize_with(slots, filler);
+    }
+}
+
 /// The entry of a per-node table for `node`, growing the table if the slot is new.
 #[inline]
 pub(crate) fn slot_mut<T: Default>(table: &mut Vec<T>, node: NodeId) -> &mut T {
-    if table.len() <= node.index() {
-        table.resize_with(node.index() + 1, T::default);
-    }
+    lengthen(table, node.index() + 1, T::default);
     &mut table[node]
 }

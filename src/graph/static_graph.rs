@@ -40,7 +40,7 @@ impl StaticGraph {
         let order = graph.nodes_by_name();
         Self {
             names: order.iter().map(|&node| graph.name(node).clone()).collect(),
-            frozen: Frozen::from_live(graph, &order),
+            frozen: Frozen::renumbered(graph, &order, graph.edges.directed),
         }
     }
 

@@ -64,10 +64,10 @@ impl Weight {
         (self.0 / ONE) as f64 + (self.0 % ONE) as f64 / ONE as f64
     }
 
-    /// Whether [`rounded`](Self::rounded) is a whole number from which the weight can be had back.
+    /// Whether its [`rounded`](Self::rounded) form is a whole number that gives the weight back.
     #[inline]
-    pub(super) fn is_count(self) -> bool {
-        self.0 <= LARGEST_COUNT * ONE && Self::from_count(self.rounded() as u32) == self
+    pub(super) fn is_count(self, rounded: f32) -> bool {
+        self.0 <= LARGEST_COUNT * ONE && Self::from_count(rounded as u32) == self
     }
 
     #[inline]
@@ -105,8 +105,7 @@ mod tests {
 
     #[test]
     fn only_small_whole_numbers_are_counts() {
-        assert!(Weight::from_f64(16_777_216.0).is_count());
-        assert!(!Weight::from_f64(16_777_217.0).is_count());
-        assert!(!Weight::from_f64(1.000_000_000_1).is_count());
+        let weights = [16_777_216.0, 16_777_217.0, 1.000_000_000_1].map(Weight::from_f64);
+        assert_eq!(weights.map(|weight| weight.is_count(weight.rounded())), [true, false, false]);
     }
 }

@@ -1,5 +1,7 @@
 //! The constrained rule: which label one node should hold.
 
+use std::hint::select_unpredictable;
+
 use crate::algorithm::{Label, Tally};
 
 /// What the nodes that hold a label add up to.
@@ -47,7 +49,7 @@ impl Objective {
 
     /// Decides for a node from the `tally` of its links, which this clears. Also returns its slack:
     /// how far the label that it ends with leads the next best.
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(
         self,
         node: Mass,
@@ -64,27 +66,25 @@ impl Objective {
             size if size > self.max_size => f64::NEG_INFINITY,
             _ => own_weight - price * (own_mass.volume - node.volume),
         };
-        // Standing alone scores zero, and is a move only for a node that has company.
-        let mut best = (Label::NONE, if is_alone { f64::NEG_INFINITY } else { 0.0 });
-        let mut second = f64::NEG_INFINITY;
+        // Standing alone scores zero, so no lower score matters. The others order as their bits do,
+        // which finds the best two without a branch: most would be mispredicted.
+        let (mut winner, mut best, mut second) = (Label::NONE, 0_i64, 0_i64);
         for (label, weight) in tally.drain() {
-            // The weight bounds the score, which spares most labels the look-up of their mass.
-            if weight <= second || label == own || masses[label].size > room {
-                continue;
-            }
-            let score = weight - price * masses[label].volume;
-            second = second.max(score.min(best.1));
-            if score > best.1 {
-                best = (label, score);
-            }
+            let mass = masses[label];
+            let score = (weight - price * mass.volume).to_bits().cast_signed();
+            let score = select_unpredictable((label == own) | (mass.size > room), 0, score);
+            second = second.max(score.min(best));
+            winner = select_unpredictable(score > best, label, winner);
+            best = best.max(score);
         }
+        let [best, second] = [best, second].map(|bits| f64::from_bits(bits.cast_unsigned()));
         // Weights are rounded to `f32`, so a smaller gain may be no gain.
         let rounding = 2e-7 * own_weight + 1e-12 * node.volume;
-        if best.1 <= own_score + rounding {
-            return (Move::Stay, (own_score - best.1).clamp(0.0, node.volume));
+        if best <= own_score + rounding {
+            return (Move::Stay, (own_score - best).clamp(0.0, node.volume));
         }
-        let step = if best.0 == Label::NONE { Move::StandAlone } else { Move::Join(best.0) };
-        (step, (best.1 - second.max(own_score)).min(node.volume))
+        let step = if winner == Label::NONE { Move::StandAlone } else { Move::Join(winner) };
+        (step, (best - second.max(own_score)).min(node.volume))
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::choice::Objective;
 use super::sweep::Level;
-use crate::algorithm::{Label, Random, connected_pieces, match_labels, renumber};
+use crate::algorithm::{Label, Random, match_labels, renumber};
 use crate::graph::{Frozen, Neighbourhood};
 
 /// A level with more edges than this is worth skipping.
@@ -18,7 +18,7 @@ pub(super) fn singletons(graph: &Frozen) -> Vec<Label> {
     (0..graph.node_count()).map(Label::new).collect()
 }
 
-/// Improves a partition. Its communities come back connected and numbered from zero.
+/// Improves a partition. Its communities come back numbered from zero. A few may be in pieces.
 pub(super) fn improve(
     graph: &Frozen,
     mut labels: Vec<Label>,
@@ -42,7 +42,8 @@ pub(super) fn improve(
         order.retain(|&node| is_awake[node]);
         level.move_nodes(&mut merged, &order);
     }
-    connected_pieces(graph, &merged)
+    renumber(&mut merged);
+    merged
 }
 
 /// Moves ever larger pieces of the communities.

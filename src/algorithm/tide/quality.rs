@@ -1,6 +1,8 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use crate::algorithm::{Label, match_labels};
+use std::hint::select_unpredictable;
+
+use crate::algorithm::{Label, label_bound, match_labels};
 use crate::graph::{Frozen, Neighbourhood};
 
 /// The share of edges inside communities, and the share that chance would put there.
@@ -34,7 +36,7 @@ pub(super) struct Scored {
 
 impl Scored {
     pub(super) fn new(graph: &Frozen, labels: Vec<Label>) -> Self {
-        let count = labels.iter().max().map_or(0, |last| last.index() + 1);
+        let count = label_bound(&labels);
         let (mut volumes, mut degrees, mut sizes) =
             (vec![0.0; count], vec![0.0; count], vec![0; count]);
         let (mut inner_weight, mut inner_links) = (0.0, 0_u64);
@@ -48,8 +50,8 @@ impl Scored {
             for link in graph.links(node) {
                 let inside = labels[link.node] == label;
                 inner_links += u64::from(inside);
-                let mask = u64::from(inside).wrapping_neg();
-                weight += f64::from_bits(f64::from(link.weight).to_bits() & mask);
+                let bits = select_unpredictable(inside, link.weight.to_bits(), 0);
+                weight += f64::from(f32::from_bits(bits));
             }
             inner_weight += weight;
         }

@@ -159,7 +159,10 @@ impl Rule for Tide {
     fn review(&mut self, context: &mut Context<'_>, members: &[NodeId]) {
         let (graph, own) = (context.graph, context.labels.of(members[0]));
         for (position, &node) in members.iter().enumerate() {
-            members.get(position + 4).into_iter().for_each(|&later| graph.prefetch_links(later));
+            members
+                .get(position + 4)
+                .into_iter()
+                .for_each(|&later| graph.edges.adjacency.prefetch_list(later));
             self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
             context.scanned += graph.degree(node) as u64;
         }

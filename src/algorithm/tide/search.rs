@@ -3,7 +3,7 @@
 use super::passes::{Effort, Passes, Trial};
 use super::quality::moved_share;
 use super::resolution::{Resolution, Tuning};
-use crate::algorithm::{Label, Setup};
+use crate::algorithm::{Label, Setup, connected_pieces};
 use crate::graph::Frozen;
 
 /// Resolutions closer than this ratio are not told apart; in a large graph, than its square.
@@ -21,7 +21,7 @@ pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     let first = passes.best_cold(Tuning::new(setup.resolution).resolution);
     let winner =
         (setup.resolution == Resolution::Auto).then(|| search(&passes, &first, Effort::Final));
-    winner.flatten().unwrap_or(first).partition.labels
+    connected_pieces(graph, &winner.flatten().unwrap_or(first).partition.labels)
 }
 
 /// Climbs from `current` towards more evidence, and returns a trial that should replace it.

@@ -1,11 +1,9 @@
 //! The three steps of a multilevel pass over one level: move, refine, aggregate.
 
-use std::collections::VecDeque;
-
 use rand::seq::SliceRandom;
 
 use super::choice::{Mass, Move, Objective, harm};
-use crate::algorithm::{Label, Random, Tally};
+use crate::algorithm::{Label, Members, Random, Tally};
 use crate::graph::{Frozen, Link, Neighbourhood, NodeId};
 
 /// A graph whose nodes may each stand for several of the original's.
@@ -43,31 +41,35 @@ impl Level<'_> {
         // A node is in the queue exactly while its slack is negative.
         let mut slacks = vec![0.0_f32; labels.len()];
         order.iter().for_each(|&node| slacks[node] = -1.0);
-        let mut queue: VecDeque<NodeId> = order.iter().copied().collect();
-        while let Some(node) = queue.pop_front() {
-            let (links, mass, left) = (self.graph.links(node), self.mass(node), labels[node]);
-            tally.add_links(links, |neighbour| labels[neighbour]);
-            let (step, slack) = self.objective.choose(mass, left, &mut tally, &masses);
-            slacks[node] = slack as f32;
-            let joined = match step {
-                Move::Stay => continue,
-                Move::Join(label) => label,
-                Move::StandAlone => unused.pop().unwrap_or(left),
-            };
-            labels[node] = joined;
-            masses[joined].add(mass);
-            masses[left].subtract(mass);
-            if masses[left].size == 0 {
-                unused.push(left);
-            }
-            for link in links {
-                let before = slacks[link.node];
-                let after = before - link.weight * harm(labels[link.node], left, joined);
-                slacks[link.node] = after;
-                if (before >= 0.0) & (after < 0.0) {
-                    queue.push_back(link.node);
+        let (mut round, mut woken) = (order.to_vec(), vec![NodeId::NONE; labels.len() + 1]);
+        while !round.is_empty() {
+            let mut woken_count = 0;
+            for &node in &round {
+                let (links, mass, left) = (self.graph.links(node), self.mass(node), labels[node]);
+                tally.add_links(links, |neighbour| labels[neighbour]);
+                let (step, slack) = self.objective.choose(mass, left, &mut tally, &masses);
+                slacks[node] = slack as f32;
+                let joined = match step {
+                    Move::Stay => continue,
+                    Move::Join(label) => label,
+                    Move::StandAlone => unused.pop().unwrap_or(left),
+                };
+                labels[node] = joined;
+                masses[joined].add(mass);
+                masses[left].subtract(mass);
+                if masses[left].size == 0 {
+                    unused.push(left);
+                }
+                for link in links {
+                    let before = slacks[link.node];
+                    let after = before - link.weight * harm(labels[link.node], left, joined);
+                    slacks[link.node] = after;
+                    woken[woken_count] = link.node;
+                    woken_count += usize::from((before >= 0.0) & (after < 0.0));
                 }
             }
+            round.clear();
+            round.extend_from_slice(&woken[..woken_count]);
         }
     }
 
@@ -96,26 +98,20 @@ impl Level<'_> {
 
     /// The graph with a node for each piece, and those nodes' sizes. Pieces are numbered densely.
     pub(super) fn aggregate(&self, pieces: &[Label], count: usize) -> (Frozen, Vec<u32>) {
-        let mut starts = vec![0_u32; count + 1];
-        pieces.iter().for_each(|piece| starts[piece.index()] += 1);
-        (1..=count).for_each(|piece| starts[piece] += starts[piece - 1]);
-        let mut members = vec![NodeId::NONE; pieces.len()];
-        for node in self.graph.nodes().rev() {
-            starts[pieces[node]] -= 1;
-            members[starts[pieces[node]] as usize] = node;
-        }
-
         let most_links = (2 * self.graph.edge_count()).min(count.saturating_mul(count));
         let mut coarse = Frozen::with_capacity(count, most_links);
         let mut sizes = Vec::with_capacity(count);
         let mut tally = Tally::new(count);
-        for (piece, range) in starts.windows(2).enumerate() {
+        for (piece, members) in Members::new(pieces, count).by_label() {
             let mut mass = Mass::default();
-            for &node in &members[range[0] as usize..range[1] as usize] {
+            // The piece itself comes first in the tally, from where it is easily dropped.
+            tally.add(piece, 1.0);
+            for &node in members {
                 mass.add(self.mass(node));
                 tally.add_links(self.graph.links(node), |neighbour| pieces[neighbour]);
             }
-            let others = tally.drain().filter(|(other, _)| other.index() != piece);
+            let mut others = tally.drain();
+            others.next();
             let link = |(other, weight): (Label, f64)| Link {
                 node: NodeId(other.0),
                 weight: weight as f32,

@@ -8,10 +8,13 @@ mod adopt;
 mod job;
 mod pace;
 mod review;
+mod task;
 
-pub(crate) use job::{Job, Proposal};
+pub(crate) use job::Job;
 pub(crate) use pace::Pace;
+pub(crate) use task::Proposal;
 
+use self::task::Task;
 use super::Detector;
 use crate::algorithm::Algorithm;
 use crate::algorithm::tide::{Effort, Tuning};
@@ -19,6 +22,10 @@ use crate::graph::slot_mut;
 
 /// Up to this many edges, a correction takes about ten milliseconds and is not worth its delay.
 const PROMPT_EDGES: usize = 64_000;
+
+/// With each edge change, so many links are copied for a correction that runs beside ingestion.
+/// That costs less than the change itself, and ends within a quarter of the shortest delay.
+const COPIED_PER_CHANGE: usize = 32;
 
 /// A correction that runs beside ingestion.
 pub(crate) struct Pending {
@@ -52,6 +59,9 @@ impl Detector {
         if let Some(pending) = &mut self.corrector.pending {
             pending.changes_left = pending.changes_left.saturating_sub(changes as u64);
             if pending.changes_left > 0 {
+                if let Some(copy) = self.graph.go_on_freezing(COPIED_PER_CHANGE * changes) {
+                    pending.job.start(copy, self.config.threads);
+                }
                 return;
             }
             self.adopt_pending();
@@ -73,8 +83,7 @@ impl Detector {
             Effort::Final,
             self.tracker.modularity(&self.graph),
         );
-        let job = Job::new(self, algorithm, Effort::Final);
-        self.adopt(job.proposal(), None);
+        self.run_and_adopt(&Task::new(self, algorithm, Effort::Final));
     }
 
     /// Keeps a correction in flight from undoing what the last batch did.
@@ -91,18 +100,25 @@ impl Detector {
         let effort = pace.next_effort(&self.graph, self.corrector.tuning);
         let changes_left = pace.delay(&self.graph, algorithm);
         pace.restart(&self.graph, effort, self.tracker.modularity(&self.graph));
-        let job = Job::new(self, algorithm, effort);
+        let task = Task::new(self, algorithm, effort);
         if self.graph.edges.pairs <= PROMPT_EDGES {
-            self.adopt(job.proposal(), None);
+            self.run_and_adopt(&task);
         } else {
-            job.start(self.config.threads);
+            let job = Job::new(task, &mut self.graph);
             self.corrector.pending = Some(Pending { job, changes_left, disturbed: Vec::new() });
         }
     }
 
+    fn run_and_adopt(&mut self, task: &Task) {
+        let proposal = task.propose(&task.freeze(&self.graph), self.config.threads);
+        self.adopt(&proposal, None);
+    }
+
     fn adopt_pending(&mut self) {
-        if let Some(pending) = self.corrector.pending.take() {
-            self.adopt(pending.job.proposal(), Some(&pending.disturbed));
+        let Some(Pending { job, disturbed, .. }) = self.corrector.pending.take() else { return };
+        if let Some(copy) = self.graph.go_on_freezing(usize::MAX) {
+            job.hand_over(copy);
         }
+        self.adopt(job.proposal(&self.graph, self.config.threads), Some(&disturbed));
     }
 }

@@ -2,13 +2,13 @@
 
 use super::{Group, GroupId, Seat, Tracker, Wear};
 use crate::algorithm::{Label, Labels};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, slot_mut};
 
 impl Tracker {
     /// Notes a batch's edge changes, before any node changes its group.
     #[inline]
     pub(in crate::engine) fn follow_edges(&mut self, graph: &Graph, changes: &[EdgeChange]) {
-        self.seats.resize(graph.slot_count(), Seat::default());
+        lengthen(&mut self.seats, graph.slot_count(), Seat::default);
         let (mean_weight, mut changed) = (graph.mean_weight(), 0.0);
         for change in changes {
             changed += change.delta().abs();

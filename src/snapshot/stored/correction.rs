@@ -6,6 +6,7 @@ use super::column::Column;
 use super::ensure;
 use crate::algorithm::Label;
 use crate::algorithm::tide::Tuning;
+use crate::engine::Detector;
 use crate::engine::correction::{Corrector, Job, Pace, Pending, Proposal};
 use crate::graph::{NodeId, slot_mut};
 
@@ -40,7 +41,8 @@ struct StoredPending {
 }
 
 impl StoredCorrector {
-    pub(super) fn capture(corrector: &Corrector) -> Self {
+    pub(super) fn capture(detector: &Detector) -> Self {
+        let corrector = &detector.corrector;
         let Pace {
             changes,
             weight_changed,
@@ -64,7 +66,10 @@ impl StoredCorrector {
             challenger: corrector.tuning.challenger,
             finished: corrector.finished,
             adopted: corrector.adopted,
-            pending: corrector.pending.as_ref().map(StoredPending::capture),
+            pending: corrector
+                .pending
+                .as_ref()
+                .map(|pending| StoredPending::capture(pending, detector)),
         }
     }
 
@@ -104,8 +109,9 @@ fn tuning(resolution: f64, challenger: Option<f64>) -> Result<Tuning, String> {
 }
 
 impl StoredPending {
-    fn capture(pending: &Pending) -> Self {
-        let Proposal { placements, anchors, tuning, gain } = pending.job.proposal();
+    fn capture(pending: &Pending, detector: &Detector) -> Self {
+        let Proposal { placements, anchors, tuning, gain } =
+            pending.job.proposal(&detector.graph, detector.config.threads);
         let disturbed =
             pending.disturbed.iter().zip(0..).filter(|&(&is_disturbed, _)| is_disturbed);
         Self {

@@ -113,7 +113,7 @@ impl StoredGraph {
         }
     }
 
-    fn adjacency(&self) -> Result<Vec<Adjacency>, String> {
+    fn adjacency(&self) -> Result<Adjacency, String> {
         let slots = self.names.len();
         let listed: u64 = self.nodes.iter().map(|(degree, _)| u64::from(degree)).sum();
         ensure(self.nodes.len() == slots && listed == self.links.len() as u64, "degrees")?;
@@ -121,9 +121,10 @@ impl StoredGraph {
             self.links.iter().map(|(node, weight)| Link { node: NodeId(node), weight });
         // The two links of an edge cancel in this sum.
         let mut imbalance = 0_u64;
-        let mut adjacency = Vec::with_capacity(slots);
+        let (mut adjacency, mut links) = (Adjacency::default(), Vec::new());
         for (slot, (degree, strength)) in self.nodes.iter().enumerate() {
-            let links: Vec<Link> = stored.by_ref().take(degree as usize).collect();
+            links.clear();
+            links.extend(stored.by_ref().take(degree as usize));
             for &Link { node, weight } in &links {
                 ensure(node.index() < slots && node.index() != slot && weight > 0.0, "edges")?;
                 let (near, far) = (slot as u64, u64::from(node.0));
@@ -131,7 +132,7 @@ impl StoredGraph {
                     near.wrapping_sub(far).wrapping_mul(near ^ far ^ u64::from(weight.to_bits())),
                 );
             }
-            adjacency.push(Adjacency::from_links(links, strength));
+            adjacency.set(NodeId::new(slot), &links, strength);
         }
         ensure(imbalance == 0, "edges").map(|()| adjacency)
     }

@@ -35,7 +35,7 @@ impl StoredDetector {
             events: detector.events,
             graph: StoredGraph::capture(&detector.graph),
             communities: StoredCommunities::capture(detector),
-            corrector: StoredCorrector::capture(&detector.corrector),
+            corrector: StoredCorrector::capture(detector),
         }
     }
 

@@ -1,0 +1,64 @@
+//! Hints about memory. They change no result, and hold all of the crate's `unsafe`.
+
+use super::Link;
+
+const LINKS_IN_A_LINE: usize = 64 / size_of::<Link>();
+
+/// Asks the processor for the item's cache line, if there is an item, without waiting for it.
+/// Only x86-64 has a stable way to ask.
+#[inline]
+pub(crate) fn prefetch<T>(item: Option<&T>) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(item) = item {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        #[expect(unsafe_code, reason = "a plain read would stall the events that follow it")]
+        // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}
+
+/// Asks for the start of a list, from where the processor follows by itself, and for its end.
+#[inline]
+pub(crate) fn prefetch_links(links: &[Link]) {
+    let Some(last) = links.len().checked_sub(1) else { return };
+    for line in 0..4 {
+        prefetch(links.get((line * LINKS_IN_A_LINE).min(last)));
+    }
+    prefetch(links.last());
+}
+
+/// An empty `Vec` that, if it is large, Linux may back with huge pages. Random reads then miss the
+/// TLB far less, and filling it takes a 512th of the page faults.
+pub(crate) fn large_vec<T>(capacity: usize) -> Vec<T> {
+    #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
+    let mut items = Vec::<T>::with_capacity(capacity);
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = items.as_mut_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let pages = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE;
+        if pages > 0 {
+            let first = start.wrapping_add(skipped).cast();
+            #[expect(unsafe_code, reason = "a third of an event's time went on the TLB")]
+            // SAFETY: the range lies within the allocation, and this advice changes no content.
+            // A kernel without huge pages refuses it, which is harmless.
+            unsafe {
+                libc::madvise(first, pages * HUGE_PAGE, libc::MADV_HUGEPAGE);
+            }
+        }
+    }
+    items
+}
+
+/// Makes room for `length` items, doubling as a `Vec` does, but into a [`large_vec`].
+#[cold]
+pub(crate) fn make_room<T>(items: &mut Vec<T>, length: usize) {
+    let mut larger = large_vec(length.max(2 * items.capacity()));
+    larger.append(items);
+    *items = larger;
+}
