@@ -12,10 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::voting::{
     Decision, Follower, Live, MAX_LABELS, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes,
-    alone, check_range, check_rounds, cover, distance, mix, reaches, warm, without_nested,
+    alone, check_range, check_rounds, cover, distance, mix, reaches, without_nested,
 };
 use super::{ConfigError, Cover, Label, Rule, Setup};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
+use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch_ends};
 
 /// The share of a node's coefficients that has to move for its neighbours to be woken.
 const AUDIBLE: f32 = 0.05;
@@ -105,7 +105,7 @@ impl Voter for Copra {
         salt: u64,
     ) -> Option<Decision> {
         votes.start(view.graph.degree(node));
-        warm(view.graph.links(node).iter().map(|link| view.scores[link.node].len()));
+        prefetch_ends(view.graph.links(node), view.scores);
         for link in view.graph.links(node) {
             votes.add_scores(&view.scores[link.node], f64::from(link.weight));
         }

@@ -1,12 +1,11 @@
 //! The result of a batch run.
 
+use std::hint::select_unpredictable;
+
 use hashbrown::HashMap;
 
-use super::{Belonging, Label};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
-
-/// So many links of each node are enough to join most communities up.
-const FIRST_LINKS: usize = 6;
+use super::{Belonging, Label, Members, Tally};
+use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch_links};
 
 /// Labels for the nodes of a frozen graph: a primary one each, and maybe shares in several.
 /// Labels are numbered from zero without gaps, primary ones first and in order of appearance.
@@ -74,52 +73,45 @@ pub(crate) fn renumber(labels: &mut [Label]) -> usize {
     count
 }
 
-/// Gives each connected piece of each label a label of its own, numbered from zero. A label is nearly
-/// always in one piece, which a few links of each node are enough to show.
+/// Gives each connected piece of each label a label of its own, numbered from zero.
 pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
-    let mut parents: Vec<_> = graph.nodes().collect();
-    let mut piece_counts = vec![0_u32; label_bound(labels)];
-    labels.iter().for_each(|&label| piece_counts[label] += 1);
-    for most in [FIRST_LINKS, usize::MAX] {
-        for (node, &label) in graph.nodes().zip(labels) {
-            let links =
-                graph.links(node).iter().take(if piece_counts[label] > 1 { most } else { 0 });
-            for link in links.filter(|link| labels[link.node] == label) {
-                let [one, other] = [node, link.node].map(|end| root(&mut parents, end));
-                parents[one.max(other)] = one.min(other);
-                piece_counts[label] -= u32::from(one != other);
-            }
+    let mut unreached_counts = vec![0; label_bound(labels)];
+    labels.iter().for_each(|&label| unreached_counts[label] += 1);
+    let (mut unreached, mut pieces) = (labels.to_vec(), vec![Label::NONE; labels.len()]);
+    let (mut reached, mut piece) = (vec![NodeId::NONE; labels.len() + 1], Label(0));
+    for start in graph.nodes() {
+        let label = std::mem::replace(&mut unreached[start], Label::NONE);
+        if label == Label::NONE {
+            continue;
         }
+        let (mut next, mut count) = (0, 1);
+        reached[0] = start;
+        // Most labels are in one piece, which is whole long before all its links have been read.
+        while next < count && count < unreached_counts[label] {
+            prefetch_links(graph.links(reached[(next + 4).min(count - 1)]));
+            for link in graph.links(reached[next]) {
+                let held = unreached[link.node];
+                unreached[link.node] = select_unpredictable(held == label, Label::NONE, held);
+                reached[count] = link.node;
+                count += usize::from(held == label);
+            }
+            next += 1;
+        }
+        unreached_counts[label] -= count;
+        reached[..count].iter().for_each(|&node| pieces[node] = piece);
+        piece.0 += 1;
     }
-    let mut pieces: Vec<Label> =
-        graph.nodes().map(|node| Label(root(&mut parents, node).0)).collect();
-    renumber(&mut pieces);
     pieces
-}
-
-#[inline]
-fn root(parents: &mut [NodeId], mut node: NodeId) -> NodeId {
-    while parents[node] != node {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    node
 }
 
 /// Pairs the labels of two dense partitions one to one, largest overlap first. Gives, for each new
 /// label, the old one that it carries on, or [`Label::NONE`].
 pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
-    // Most of a label's nodes share one old label, and counting those in an array spares the map.
-    let mut first = vec![(Label::NONE, 0); label_bound(new)];
-    let mut others: HashMap<(Label, Label), usize> = HashMap::new();
-    for (&old, &new) in old.iter().zip(new) {
-        match &mut first[new] {
-            (label, size) if *size == 0 || *label == old => (*label, *size) = (old, *size + 1),
-            _ => *others.entry((old, new)).or_default() += 1,
-        }
+    let (mut tally, mut overlaps) = (Tally::new(label_bound(old)), Vec::new());
+    for (new, members) in Members::new(new, label_bound(new)).by_label() {
+        members.iter().for_each(|&node| tally.add(old[node], 1.0));
+        overlaps.extend(tally.drain().map(|(old, size)| ((old, new), size as u32)));
     }
-    let first = first.into_iter().zip(0..).map(|((old, size), new)| ((old, Label(new)), size));
-    let mut overlaps: Vec<_> = first.filter(|&(_, size)| size > 0).chain(others).collect();
     overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
     let (mut taken, mut matches) =
         (vec![false; label_bound(old)], vec![Label::NONE; label_bound(new)]);

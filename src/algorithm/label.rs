@@ -1,6 +1,6 @@
 //! Labels, and each node's primary one.
 
-use crate::graph::{NodeId, typed_index};
+use crate::graph::{NodeId, prefetch, typed_index};
 
 typed_index! {
     /// What propagates. A community is a connected set of nodes with one primary label.
@@ -27,6 +27,11 @@ impl Labels {
     #[inline]
     pub(crate) fn of(&self, node: NodeId) -> Label {
         self.primary[node]
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, node: NodeId) {
+        prefetch(self.primary.get(node.index()));
     }
 
     #[inline]

@@ -20,10 +20,10 @@ use serde::{Deserialize, Serialize};
 
 use super::voting::{
     Decision, Follower, Live, MAX_LABELS, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes,
-    check_range, check_rounds, cover, distance, mix, reaches, warm,
+    check_range, check_rounds, cover, distance, mix, reaches,
 };
 use super::{Belonging, ConfigError, Context, Cover, Label, Rule, Setup};
-use crate::graph::{Frozen, Graph, Neighbourhood, NodeId};
+use crate::graph::{Frozen, Graph, Neighbourhood, NodeId, prefetch, prefetch_ends};
 
 /// A run stops when one number of active nodes has come up this often.
 const REPEATS: usize = 5;
@@ -122,7 +122,12 @@ impl LabelRank {
         }
         votes.start(graph.degree(node));
         self.hear(graph, node, |speaker, weight| votes.add(home(speaker), f64::from(weight)));
-        votes.shares(votes.winner(Label::NONE, self.salt), self.salt)
+        if !self.is_live {
+            return votes.shares(votes.winner(Label::NONE, self.salt), self.salt);
+        }
+        votes.trim(Label::NONE, self.salt);
+        votes.normalise();
+        votes.scores()
     }
 
     /// Visits the nodes that `node` hears, itself last, with the weight of each.
@@ -188,7 +193,7 @@ impl Voter for LabelRank {
     ) -> Option<Decision> {
         let is_fresh = self.is_live && view.round == 0;
         votes.start(view.graph.degree(node));
-        warm(view.graph.links(node).iter().map(|link| view.scores[link.node].len()));
+        prefetch_ends(view.graph.links(node), view.scores);
         if !is_fresh && !self.is_active(view, node) {
             return None;
         }
@@ -247,9 +252,11 @@ impl Live for LabelRank {
         scores: &mut [Scores],
         votes: &mut Votes,
     ) {
-        for &node in &*ends {
-            let neighbours = graph.links(node).iter().map(|link| link.node);
-            warm(neighbours.map(|node| self.homes[node].index() ^ scores[node].len()));
+        for (position, &node) in ends.iter().enumerate() {
+            graph.read_ahead(ends, position, |node| {
+                prefetch(self.homes.get(node.index()));
+                prefetch(scores.get(node.index()));
+            });
             scores[node] = self.start(graph, node, votes, |node| self.homes[node]);
         }
     }

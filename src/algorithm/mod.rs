@@ -7,6 +7,7 @@ mod cenlp;
 mod clpa_gnr;
 pub mod copra;
 mod cover;
+mod crew;
 mod label;
 pub mod labelrankt;
 pub mod lpa;
@@ -28,6 +29,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cover::{Cover, connected_pieces, label_bound, match_labels, renumber};
+pub(crate) use crew::Crew;
 pub(crate) use label::{Belonging, Label, Labels};
 pub(crate) use members::Members;
 pub(crate) use queue::Queue;

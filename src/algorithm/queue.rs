@@ -1,6 +1,6 @@
 //! The nodes that wait to be evaluated.
 
-use crate::graph::{NodeId, slot_mut};
+use crate::graph::{NodeId, recycle, slot_mut};
 
 /// A first-in, first-out set of nodes, taken a round at a time.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl Queue {
     /// [`served`](Self::served), so waking it before its turn does not queue it twice.
     #[inline]
     pub(crate) fn take_round(&mut self, round: &mut Vec<NodeId>) {
-        round.clear();
+        recycle(round);
         std::mem::swap(round, &mut self.waiting);
     }
 

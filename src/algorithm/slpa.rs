@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use super::voting::{
     Decision, Follower, Live, MAX_LABELS, MAX_ROUNDS, Pace, Scores, Sweeps, View, Voter, Votes,
-    check_range, check_rounds, cover, mix, reaches, warm, without_nested,
+    check_range, check_rounds, cover, mix, reaches, without_nested,
 };
 use super::{Belonging, ConfigError, Cover, Label, Rule, Setup};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
+use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch, prefetch_ends};
 
 /// After this many lengths of a memory, less than 2% of what it held is left.
 const TURNOVER: usize = 4;
@@ -79,7 +79,8 @@ fn listen(
     salt: u64,
 ) -> Label {
     votes.start(view.graph.degree(node));
-    warm(view.graph.links(node).iter().map(|link| view.scores[link.node][0].0.index()));
+    prefetch_ends(view.graph.links(node), view.scores);
+    view.graph.links(node).iter().for_each(|link| prefetch(view.scores[link.node].first()));
     for link in view.graph.links(node) {
         let draw = mix(!salt ^ u64::from(link.node.0));
         votes.add(speak(&view.scores[link.node], draw), f64::from(link.weight));

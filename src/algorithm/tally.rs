@@ -1,7 +1,7 @@
 //! Sums of weight by label, without a map or an allocation per node.
 
 use super::Label;
-use crate::graph::{Link, NodeId};
+use crate::graph::{Link, NodeId, lengthen, prefetch};
 
 /// Weight per densely numbered label. Adding is one array access; clearing costs what was added.
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl Tally {
 
     pub(crate) fn grow(&mut self, label_count: usize) {
         if self.seen.len() <= label_count {
-            self.weights.resize(label_count, 0.0);
+            lengthen(&mut self.weights, label_count, || 0.0);
             self.seen.resize(label_count + 1, Label::NONE);
         }
     }
@@ -50,6 +50,26 @@ impl Tally {
             weights[label] = sum + f64::from(link.weight);
         }
         self.len = len;
+    }
+
+    /// As [`add_links`](Self::add_links) on an empty tally, and faster where few labels repeat.
+    /// [`drain`](Self::drain) then yields each repeat too, with no weight.
+    #[inline]
+    pub(crate) fn add_varied_links(&mut self, links: &[Link], label_of: impl Fn(NodeId) -> Label) {
+        let weights = &mut self.weights[..];
+        let Some(seen) = self.seen.get_mut(..links.len()) else {
+            return self.add_links(links, label_of);
+        };
+        for (link, seen) in links.iter().zip(seen) {
+            *seen = label_of(link.node);
+            weights[*seen] += f64::from(link.weight);
+        }
+        self.len = links.len();
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, label: Label) {
+        prefetch(self.weights.get(label.index()));
     }
 
     #[inline]

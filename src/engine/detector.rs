@@ -9,7 +9,7 @@ use super::{Changes, Config, Reader};
 use crate::algorithm::ConfigError;
 use crate::algorithm::tide::Tuning;
 use crate::event::{Event, EventError};
-use crate::graph::{Edits, Graph, prefetch};
+use crate::graph::{Edits, Graph, prefetch, recycle};
 
 /// Keeps the communities of a changing graph current.
 ///
@@ -139,7 +139,7 @@ impl Detector {
     fn run_batch(&mut self, events: &[Event]) -> &Changes {
         self.graph.apply_batch(events, &mut self.edits, |node| {
             prefetch(self.tracker.seats.get(node.index()));
-            prefetch(self.scheduler.labels.primary.get(node.index()));
+            self.scheduler.labels.prefetch(node);
             self.scheduler.rule.prefetch(node);
         });
         self.events += events.len() as u64;
@@ -161,7 +161,7 @@ impl Detector {
     pub(super) fn begin_batch(&mut self) {
         self.changes.batch += 1;
         self.changes.time = self.graph.clock;
-        self.changes.records.clear();
+        recycle(&mut self.changes.records);
         self.scheduler.begin_batch(
             &self.graph,
             self.batch_seed(),

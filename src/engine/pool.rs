@@ -8,6 +8,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::algorithm::Crew;
+
 static POOLS: Mutex<BTreeMap<usize, Arc<ThreadPool>>> = Mutex::new(BTreeMap::new());
 
 /// `None` where the system gives no threads.
@@ -33,6 +35,11 @@ pub(super) fn run<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R
         Some(pool) => pool.install(work),
         None => work(),
     }
+}
+
+/// Runs `work` on this thread, with a pool to help it.
+pub(super) fn beside<R>(threads: usize, work: impl FnOnce(Crew<'_>) -> R) -> R {
+    work(pool(threads).as_deref().map_or(Crew::Nobody, Crew::Pool))
 }
 
 /// Starts `work` on a pool, if there can be one.

@@ -122,7 +122,8 @@ impl Scheduler {
             self.queue.take_round(&mut round);
             self.work.evaluations += round.len() as u64;
             self.with_rule(graph, |rule, context| {
-                for &node in &round {
+                for (position, &node) in round.iter().enumerate() {
+                    graph.read_ahead(&round, position, |node| context.labels.prefetch(node));
                     context.queue.served(node);
                     if context.labels.of(node) != Label::NONE {
                         rule.update(context, node);

@@ -67,11 +67,7 @@ impl Adjacency {
     #[inline]
     pub(super) fn position(&self, node: NodeId, neighbour: NodeId) -> Option<usize> {
         match self.entries[node].place {
-            Place::Block { block, length } => self
-                .blocks
-                .links(block, length.into())
-                .iter()
-                .position(|link| link.node == neighbour),
+            Place::Block { block, length } => self.blocks.position(block, length.into(), neighbour),
             Place::Hub(hub) => self.hubs[hub as usize].position(neighbour),
         }
     }

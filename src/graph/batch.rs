@@ -3,11 +3,15 @@
 //! On a large graph an event is a chain of misses: the name's slot, the node's entry, its links.
 //! Each is asked for some events before it is needed, so that the chains run side by side.
 
-use super::{Edits, Graph, NodeId};
+use super::names::Key;
+use super::{Edits, Graph, Neighbourhood, NodeId};
 use crate::event::Event;
 
-/// Names are looked up for so many events at a time.
-const GROUP: usize = 16;
+/// Memory is asked for so many events before it is read.
+pub(crate) const AHEAD: usize = 8;
+
+/// In a larger batch, what was asked for with an event would leave the cache before its use.
+const CACHED_EVENTS: usize = 256;
 
 /// A graph with fewer edges stays in the cache.
 const CACHED_EDGES: usize = 50_000;
@@ -30,11 +34,16 @@ impl Graph {
         if self.edges.pairs <= CACHED_EDGES {
             events.iter().for_each(|event| self.apply(event, edits));
         } else if let [event] = events {
-            let known = self.look_up(event, &prefetch);
+            let known = self.look_up(event, self.keys(event), &prefetch);
             self.prefetch_lists(known);
             self.apply_known(event, known, edits);
         } else {
-            self.apply_in_stages(events, edits, &prefetch);
+            let is_small = events.len() <= CACHED_EVENTS;
+            self.apply_in_stages(events, edits, &|node| {
+                if is_small {
+                    prefetch(node);
+                }
+            });
         }
         if !edits.departed.is_empty() {
             edits.departed.retain(|&node| !self.is_live(node));
@@ -46,35 +55,68 @@ impl Graph {
         }
     }
 
-    fn apply_in_stages(&mut self, events: &[Event], edits: &mut Edits, prefetch: &impl Fn(NodeId)) {
-        let mut ring = [UNKNOWN; 2 * GROUP];
-        for step in 0..events.len() + GROUP {
-            if let Some(event) = events.get(step) {
-                ring[step % ring.len()] = self.look_up(event, prefetch);
-            }
-            if let Some(next) = step.checked_sub(GROUP / 2).filter(|&next| next < events.len()) {
-                self.prefetch_lists(ring[next % ring.len()]);
-            }
-            if let Some(due) = step.checked_sub(GROUP) {
-                self.apply_known(&events[due], ring[due % ring.len()], edits);
-            }
-        }
-    }
-
-    /// No slot is freed within a batch, so what this finds stays true.
+    /// For a walk over the links of `nodes` that has reached `position`, asks for what later steps
+    /// read. `prefetch` is told of the next node's neighbours.
     #[inline]
-    fn look_up(&self, event: &Event, prefetch: &impl Fn(NodeId)) -> Known {
-        let Some(names) = event.ends() else { return UNKNOWN };
-        let known = [self.names.slot(names[0]), self.names.slot(names[1])];
-        for node in known {
+    pub(crate) fn read_ahead(&self, nodes: &[NodeId], position: usize, prefetch: impl Fn(NodeId)) {
+        if self.edges.pairs <= CACHED_EDGES {
+            return;
+        }
+        if let Some(&node) = nodes.get(position + 6) {
             self.edges.adjacency.prefetch_entry(node);
             prefetch(node);
         }
+        if let Some(&node) = nodes.get(position + 3) {
+            self.edges.adjacency.prefetch_list(node);
+        }
+        let first = if position == 0 { 0 } else { position + 1 };
+        for &node in &nodes[first..nodes.len().min(position + 2)] {
+            self.links(node).iter().take(64).for_each(|link| prefetch(link.node));
+        }
+    }
+
+    fn apply_in_stages(&mut self, events: &[Event], edits: &mut Edits, prefetch: &impl Fn(NodeId)) {
+        const RING: usize = 4 * AHEAD;
+        let (mut keys, mut slots) = ([[Key::TEXT; 2]; RING], [UNKNOWN; RING]);
+        for step in 0..events.len() + 3 * AHEAD {
+            let behind =
+                |stages| Some(step.wrapping_sub(stages * AHEAD)).filter(|&at| at < events.len());
+            if let Some(at) = behind(0) {
+                keys[at % RING] = self.keys(&events[at]);
+            }
+            if let Some(at) = behind(1) {
+                slots[at % RING] = self.look_up(&events[at], keys[at % RING], prefetch);
+            }
+            if let Some(at) = behind(2) {
+                self.prefetch_lists(slots[at % RING]);
+            }
+            if let Some(at) = behind(3) {
+                self.apply_known(&events[at], slots[at % RING], edits);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn keys(&self, event: &Event) -> [Key; 2] {
+        let Some([source, target]) = event.ends() else { return [Key::TEXT; 2] };
+        [self.names.key(source), self.names.key(target)]
+    }
+
+    /// No slot is freed within a batch, so what this finds stays true.
+    #[inline(always)]
+    fn look_up(&self, event: &Event, keys: [Key; 2], prefetch: &impl Fn(NodeId)) -> Known {
+        let Some([source, target]) = event.ends() else { return UNKNOWN };
+        let known = [self.names.slot_by(keys[0], source), self.names.slot_by(keys[1], target)];
+        self.edges.adjacency.prefetch_entry(known[0]);
+        self.edges.adjacency.prefetch_entry(known[1]);
+        prefetch(known[0]);
+        prefetch(known[1]);
         known
     }
 
-    #[inline]
-    fn prefetch_lists(&self, known: Known) {
-        known.into_iter().for_each(|node| self.edges.adjacency.prefetch_list(node));
+    #[inline(always)]
+    fn prefetch_lists(&self, [source, target]: Known) {
+        self.edges.adjacency.prefetch_list(source);
+        self.edges.adjacency.prefetch_list(target);
     }
 }

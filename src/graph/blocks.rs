@@ -3,7 +3,7 @@
 //! An allocation for each list would scatter them over small pages, and cost a call whenever one
 //! grows. Here the blocks of each size stay packed: the last one fills the gap that another leaves.
 
-use super::memory::{large_vec, prefetch};
+use super::memory::{LINKS_IN_A_LINE, large_vec, prefetch};
 use super::{Link, NodeId};
 
 /// The links that a block of each class holds. From 8 up, blocks are whole cache lines.
@@ -74,13 +74,29 @@ impl Blocks {
         &mut self.segments[page / SEGMENT_PAGES][page % SEGMENT_PAGES].0[block.start()..][..length]
     }
 
+    /// Compares a cache line at a time, so that a search has few branches to mispredict.
+    #[inline]
+    pub(super) fn position(&self, block: Block, length: usize, node: NodeId) -> Option<usize> {
+        let (lines, _) = self.page(block)?.0.as_chunks::<LINKS_IN_A_LINE>();
+        let (first, skipped) = (block.start() / LINKS_IN_A_LINE, block.start() % LINKS_IN_A_LINE);
+        for (index, line) in lines[first..][..length.div_ceil(LINKS_IN_A_LINE)].iter().enumerate() {
+            let bit = |at: usize| u32::from(line[at].node == node) << at;
+            let matches = (0..LINKS_IN_A_LINE).fold(0, |bits, at| bits | bit(at)) >> skipped;
+            if matches != 0 {
+                let position = index * LINKS_IN_A_LINE + matches.trailing_zeros() as usize;
+                return (position < length).then_some(position);
+            }
+        }
+        None
+    }
+
     /// Asks for the first `length` links, and for the place of the next.
     #[inline]
     pub(super) fn prefetch(&self, block: Block, length: usize) {
         let Some(page) = self.page(block) else { return };
         let end = (block.start() + length).min(PAGE_LINKS - 1);
         for line in 0..4 {
-            prefetch(page.0.get((block.start() + 8 * line).min(end)));
+            prefetch(page.0.get((block.start() + LINKS_IN_A_LINE * line).min(end)));
         }
         prefetch(page.0.get(end));
     }

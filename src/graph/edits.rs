@@ -1,6 +1,6 @@
 //! What a batch of events did to the graph.
 
-use super::{EdgeChange, Ends, NodeId};
+use super::{EdgeChange, Ends, NodeId, recycle};
 
 #[derive(Default)]
 pub(crate) struct Edits {
@@ -14,9 +14,9 @@ pub(crate) struct Edits {
 impl Edits {
     #[inline]
     pub(crate) fn clear(&mut self) {
-        self.arrived.clear();
-        self.edges.clear();
-        self.departed.clear();
+        recycle(&mut self.arrived);
+        recycle(&mut self.edges);
+        recycle(&mut self.departed);
     }
 
     /// Whether every edge ends with the weight that it began with.

@@ -1,6 +1,6 @@
 //! A compact graph that does not change: what batch runs and measures read.
 
-use super::{Link, Neighbourhood, NodeId, large_vec, prefetch_links};
+use super::{Link, Neighbourhood, NodeId, large_table, large_vec, prefetch_links};
 
 /// Nodes `0..node_count()` with their links in one array. Every edge is listed from both ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl Frozen {
         with_direction: bool,
     ) -> Self {
         let slots = order.iter().max().map_or(0, |last| last.index() + 1);
-        let (mut positions, mut links) = (vec![NodeId::NONE; slots], 0);
+        let (mut positions, mut links) = (large_table(slots, NodeId::NONE), 0);
         for (position, &node) in order.iter().enumerate() {
             positions[node] = NodeId::new(position);
             links += source.degree(node);

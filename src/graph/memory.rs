@@ -2,23 +2,37 @@
 
 use super::Link;
 
-const LINKS_IN_A_LINE: usize = 64 / size_of::<Link>();
+pub(super) const LINKS_IN_A_LINE: usize = 64 / size_of::<Link>();
 
-/// Asks the processor for the item's cache line, if there is an item, without waiting for it.
-/// Only x86-64 has a stable way to ask.
+/// Asks the processor for a small item, if there is one, without waiting for it.
 #[inline]
 pub(crate) fn prefetch<T>(item: Option<&T>) {
+    let Some(item) = item else { return };
+    let start = std::ptr::from_ref(item).cast::<i8>();
+    prefetch_line(start);
+    // Such an item may lie across two cache lines.
+    if size_of::<T>() > align_of::<T>().max(8) {
+        prefetch_line(start.wrapping_add(size_of::<T>() - 1));
+    }
+}
+
+/// Only x86-64 has a stable way to ask.
+#[inline]
+fn prefetch_line(address: *const i8) {
     #[cfg(target_arch = "x86_64")]
-    if let Some(item) = item {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        #[expect(unsafe_code, reason = "a plain read would stall the events that follow it")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
-        }
+    #[expect(unsafe_code, reason = "a plain read would stall the events that follow it")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch reads and writes nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address);
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
+    let _ = address;
+}
+
+/// Asks for the entries of a per-node table that these links lead to.
+#[inline]
+pub(crate) fn prefetch_ends<T>(links: &[Link], table: &[T]) {
+    links.iter().for_each(|link| prefetch(table.get(link.node.index())));
 }
 
 /// Asks for the start of a list, from where the processor follows by itself, and for its end.
@@ -53,6 +67,23 @@ pub(crate) fn large_vec<T>(capacity: usize) -> Vec<T> {
         }
     }
     items
+}
+
+/// A [`large_vec`] that is full of one value.
+pub(crate) fn large_table<T: Clone>(length: usize, value: T) -> Vec<T> {
+    let mut table = large_vec(length);
+    table.resize(length, value);
+    table
+}
+
+/// Empties scratch space, and gives back what one great batch made it take.
+#[inline]
+pub(crate) fn recycle<T>(scratch: &mut Vec<T>) {
+    const KEPT_ITEMS: usize = 1 << 15;
+    if scratch.capacity() > KEPT_ITEMS && scratch.len() < scratch.capacity() / 4 {
+        *scratch = Vec::new();
+    }
+    scratch.clear();
 }
 
 /// Makes room for `length` items, doubling as a `Vec` does, but into a [`large_vec`].

@@ -19,14 +19,15 @@ mod weight;
 mod window;
 
 pub(crate) use adjacency::Adjacency;
+pub(crate) use batch::AHEAD;
 pub(crate) use edges::{EdgeChange, Edges, Ends};
 pub(crate) use edits::Edits;
 pub(crate) use freezer::Freezer;
 pub(crate) use frozen::Frozen;
 pub(crate) use live::{Graph, Ignored};
-pub(crate) use memory::{large_vec, prefetch, prefetch_links};
+pub(crate) use memory::{large_table, large_vec, prefetch, prefetch_ends, prefetch_links, recycle};
 pub(crate) use names::Names;
-pub(crate) use node::{Link, Neighbourhood, NodeId, lengthen, slot_mut, typed_index};
+pub(crate) use node::{Link, Neighbourhood, NodeId, lengthen, sieve, slot_mut, typed_index};
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;
 pub(crate) use weight::Weight;

@@ -4,8 +4,16 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::NodeId;
+use super::{NodeId, lengthen, prefetch};
 use crate::event::Name;
+
+/// A name's value, if it is a small whole number.
+#[derive(Clone, Copy)]
+pub(super) struct Key(usize);
+
+impl Key {
+    pub(super) const TEXT: Self = Self(usize::MAX);
+}
 
 /// Names by slot and slots by name. A free slot holds the empty name, which no node can have.
 #[derive(Default)]
@@ -14,15 +22,14 @@ pub(crate) struct Names {
     free: Vec<NodeId>,
     by_hash: HashTable<NodeId>,
     hasher: DefaultHashBuilder,
-    /// A shortcut past the hash table for names that are small whole numbers, as most logs have.
+    /// In place of the hash table, for names that are numbers below its length, as most logs have.
     by_number: Vec<NodeId>,
 }
 
 impl Names {
     /// Rebuilds the table from what [`slots`](Self::slots) and [`free`](Self::free) gave.
     pub(crate) fn from_slots(by_slot: Vec<Name>, free: Vec<NodeId>) -> Self {
-        let by_hash = HashTable::with_capacity(by_slot.len());
-        let mut names = Self { by_slot, free, by_hash, ..Self::default() };
+        let mut names = Self { by_slot, free, ..Self::default() };
         for node in (0..names.by_slot.len()).map(NodeId::new) {
             if !names.by_slot[node].is_empty() {
                 names.index(node);
@@ -40,7 +47,7 @@ impl Names {
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.by_hash.len()
+        self.by_slot.len() - self.free.len()
     }
 
     #[inline]
@@ -51,7 +58,20 @@ impl Names {
     /// As [`find`](Self::find), with [`NodeId::NONE`] for a name that has no slot.
     #[inline]
     pub(super) fn slot(&self, name: &str) -> NodeId {
-        match small_number(name).and_then(|number| self.by_number.get(number)) {
+        self.slot_by(self.key(name), name)
+    }
+
+    /// The first step of a look-up, which asks for the memory that the second reads.
+    #[inline]
+    pub(super) fn key(&self, name: &str) -> Key {
+        let key = small_number(name).map_or(Key::TEXT, Key);
+        prefetch(self.by_number.get(key.0));
+        key
+    }
+
+    #[inline]
+    pub(super) fn slot_by(&self, key: Key, name: &str) -> NodeId {
+        match self.by_number.get(key.0) {
             Some(&node) => node,
             None => self.find_by_hash(name).unwrap_or(NodeId::NONE),
         }
@@ -67,11 +87,13 @@ impl Names {
 
     pub(super) fn remove(&mut self, node: NodeId) {
         let name = std::mem::take(&mut self.by_slot[node]);
-        let hash = self.hasher.hash_one(name.as_str());
-        if let Ok(entry) = self.by_hash.find_entry(hash, |&held| held == node) {
+        if let Some(entry) = number_entry(&mut self.by_number, &name) {
+            *entry = NodeId::NONE;
+        } else if let Ok(entry) =
+            self.by_hash.find_entry(self.hasher.hash_one(name.as_str()), |&held| held == node)
+        {
             entry.remove();
         }
-        self.set_shortcut(small_number(&name), NodeId::NONE);
         self.free.push(node);
     }
 
@@ -81,32 +103,34 @@ impl Names {
     }
 
     fn index(&mut self, node: NodeId) {
-        let hash = |&node: &NodeId| self.hasher.hash_one(self.by_slot[node].as_str());
-        self.by_hash.insert_unique(hash(&node), node, hash);
-        let number = small_number(&self.by_slot[node]);
-        if let Some(number) = number {
-            self.widen_shortcut(number);
+        if let Some(number) = small_number(&self.by_slot[node]) {
+            self.widen_numbers(number);
         }
-        self.set_shortcut(number, node);
-    }
-
-    fn set_shortcut(&mut self, number: Option<usize>, node: NodeId) {
-        if let Some(entry) = number.and_then(|number| self.by_number.get_mut(number)) {
+        if let Some(entry) = number_entry(&mut self.by_number, &self.by_slot[node]) {
             *entry = node;
+        } else {
+            let hash = |&node: &NodeId| self.hasher.hash_one(self.by_slot[node].as_str());
+            self.by_hash.insert_unique(hash(&node), node, hash);
         }
     }
 
     /// Covers `number`, unless that would take memory out of proportion to the graph.
-    fn widen_shortcut(&mut self, number: usize) {
+    fn widen_numbers(&mut self, number: usize) {
         let width = (number + 1).next_power_of_two();
-        if number < self.by_number.len() || width > (32 * self.by_slot.len()).max(1 << 12) {
+        if number < self.by_number.len() || width > (16 * self.by_slot.len()).max(1 << 12) {
             return;
         }
-        self.by_number.resize(width, NodeId::NONE);
-        for slot in 0..self.by_slot.len() {
-            self.set_shortcut(small_number(&self.by_slot[slot]), NodeId::new(slot));
-        }
+        lengthen(&mut self.by_number, width, || NodeId::NONE);
+        self.by_hash.retain(|&mut node| {
+            number_entry(&mut self.by_number, &self.by_slot[node])
+                .map(|entry| *entry = node)
+                .is_none()
+        });
     }
+}
+
+fn number_entry<'a>(by_number: &'a mut [NodeId], name: &str) -> Option<&'a mut NodeId> {
+    by_number.get_mut(small_number(name)?)
 }
 
 /// The value of a name that is the one plain spelling of a number below a billion.
@@ -126,7 +150,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_number_is_found_before_and_after_the_shortcut_reaches_it() {
+    fn a_number_is_found_before_and_after_the_table_of_numbers_reaches_it() {
         let mut names = Names::default();
         let early = names.insert(&Name::from(6000));
         let padded = names.insert(&Name::from("06000"));

@@ -63,6 +63,28 @@ pub(crate) struct Link {
 impl Link {
     /// Fills room that no link has taken yet.
     pub(super) const NONE: Self = Self { node: NodeId::NONE, weight: 0.0 };
+
+    /// The weight or zero, without a branch.
+    #[inline]
+    pub(crate) fn weight_if(self, counts: bool) -> f64 {
+        f32::from_bits(std::hint::select_unpredictable(counts, self.weight.to_bits(), 0)).into()
+    }
+}
+
+/// The links that pass a test, gathered in `buffer` without a branch that could be mispredicted.
+#[inline]
+pub(crate) fn sieve<'a>(
+    links: &[Link],
+    buffer: &'a mut Vec<Link>,
+    passes: impl Fn(Link) -> bool,
+) -> &'a [Link] {
+    lengthen(buffer, links.len(), || Link::NONE);
+    let (buffer, mut count) = (&mut buffer[..], 0);
+    for &link in links {
+        buffer[count] = link;
+        count += usize::from(passes(link));
+    }
+    &buffer[..count]
 }
 
 /// What the live and the frozen graph share, so that one update rule can serve both.

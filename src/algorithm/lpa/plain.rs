@@ -8,9 +8,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::algorithm::voting::{mix, priority, random_waves, reaches, warm_links};
+use crate::algorithm::voting::{mix, priority, random_waves, reaches};
 use crate::algorithm::{Label, Tally};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
+use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch_links};
 
 /// The nodes that a thread takes at a time.
 const CHUNK: usize = 128;
@@ -65,9 +65,11 @@ fn moves(
     salt: u64,
 ) -> Vec<(NodeId, Label)> {
     tally.grow(labels.len());
-    warm_links(graph, nodes.iter().copied());
     let mut moves = Vec::with_capacity(nodes.len());
-    for &node in nodes {
+    for (position, &node) in nodes.iter().enumerate() {
+        if let Some(&later) = nodes.get(position + 4) {
+            prefetch_links(graph.links(later));
+        }
         if round < SETTLING_ROUND || !is_settled(graph, labels, node) {
             let label = majority(graph, labels, node, tally, salt);
             moves.extend((label != labels[node]).then_some((node, label)));
@@ -90,7 +92,7 @@ fn is_settled(graph: &Frozen, labels: &[Label], node: NodeId) -> bool {
 /// The label with the most weight around the node: its own on a tie, else a random one.
 #[inline]
 fn majority(graph: &Frozen, labels: &[Label], node: NodeId, tally: &mut Tally, salt: u64) -> Label {
-    tally.add_links(graph.links(node), |neighbour| labels[neighbour]);
+    tally.add_varied_links(graph.links(node), |neighbour| labels[neighbour]);
     let (own, salt) = (labels[node], mix(salt ^ u64::from(node.0)));
     let own_weight = tally.weight(own);
     // Weight and priority share one key, so the best is found without a branch.

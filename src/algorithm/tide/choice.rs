@@ -47,6 +47,16 @@ impl Objective {
         }
     }
 
+    /// What a node gets from the label that it holds, to which its links have this weight.
+    #[inline]
+    pub(super) fn score(self, node: Mass, weight: f64, holders: Mass) -> f64 {
+        match holders.size {
+            size if size == node.size => 0.0,
+            size if size > self.max_size => f64::NEG_INFINITY,
+            _ => weight - self.penalty * node.volume * (holders.volume - node.volume),
+        }
+    }
+
     /// Decides for a node from the `tally` of its links, which this clears. Also returns its slack:
     /// how far the label that it ends with leads the next best.
     #[inline(always)]
@@ -59,13 +69,8 @@ impl Objective {
     ) -> (Move, f64) {
         let price = self.penalty * node.volume;
         let room = self.max_size.saturating_sub(node.size);
-        let (own_weight, own_mass) = (tally.weight(own), masses[own]);
-        let is_alone = own_mass.size == node.size;
-        let own_score = match own_mass.size {
-            _ if is_alone => 0.0,
-            size if size > self.max_size => f64::NEG_INFINITY,
-            _ => own_weight - price * (own_mass.volume - node.volume),
-        };
+        let own_weight = tally.weight(own);
+        let own_score = self.score(node, own_weight, masses[own]);
         // Standing alone scores zero, so no lower score matters. The others order as their bits do,
         // which finds the best two without a branch: most would be mispredicted.
         let (mut winner, mut best, mut second) = (Label::NONE, 0_i64, 0_i64);

@@ -4,7 +4,7 @@ use super::passes::{Effort, Passes, Trial};
 use super::quality::{Scored, moved_share};
 use super::resolution::{Resolution, Tuning};
 use super::search::{retreat, search};
-use crate::algorithm::{Label, Setup};
+use crate::algorithm::{Crew, Label, Setup};
 use crate::graph::Frozen;
 
 /// The share of modularity that a partition must gain if it moves every node, and in proportion
@@ -29,8 +29,9 @@ pub(crate) fn correct(
     mut tuning: Tuning,
     effort: Effort,
     setup: &Setup,
+    crew: Crew<'_>,
 ) -> Verdict {
-    let passes = Passes { graph, setup };
+    let passes = Passes { graph, setup, crew };
     let standing =
         Trial { resolution: tuning.resolution, partition: Scored::new(graph, current.to_vec()) };
     let mut switch = |from: &Trial| {
@@ -56,7 +57,7 @@ pub(crate) fn correct(
 
 fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<Trial> {
     let (resolution, current) = (standing.resolution, &standing.partition.labels);
-    let starts: &[bool] = if effort == Effort::Warm { &[true] } else { &[true, false] };
+    let starts: &[bool] = if effort == Effort::Warm { &[true] } else { &[false, true] };
     let trials = passes.each(starts, |&is_warm| match effort {
         _ if is_warm => passes.warm(resolution, current),
         Effort::Final => passes.best_cold(resolution),
@@ -75,7 +76,7 @@ fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<
     });
     let best = profits
         .filter(|(profit, _)| *profit > noise)
-        .reduce(|best, next| if next.0 > best.0 { next } else { best });
+        .reduce(|best, next| if next.0 >= best.0 { next } else { best });
     best.map(|(_, trial)| trial)
 }
 

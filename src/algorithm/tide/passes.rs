@@ -1,12 +1,11 @@
 //! Multilevel passes over one graph, as many and as parallel as its size calls for.
 
 use rand::SeedableRng;
-use rayon::prelude::*;
 
 use super::choice::Objective;
 use super::multilevel::{improve, singletons};
 use super::quality::Scored;
-use crate::algorithm::{Label, Random, Setup};
+use crate::algorithm::{Crew, Label, Random, Setup};
 use crate::graph::Frozen;
 
 /// Above this many edges, passes are too dear to spend on long shots.
@@ -45,6 +44,7 @@ impl Trial {
 pub(super) struct Passes<'a> {
     pub(super) graph: &'a Frozen,
     pub(super) setup: &'a Setup,
+    pub(super) crew: Crew<'a>,
 }
 
 impl Passes<'_> {
@@ -75,13 +75,14 @@ impl Passes<'_> {
         })
     }
 
+    /// The longest should come first.
     pub(super) fn each<T: Sync>(
         &self,
         items: &[T],
         work: impl Fn(&T) -> Trial + Sync + Send,
     ) -> Vec<Trial> {
         if runs_in_parallel(self.graph) {
-            items.par_iter().map(work).collect()
+            self.crew.map(items, work)
         } else {
             items.iter().map(work).collect()
         }

@@ -1,7 +1,5 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use std::hint::select_unpredictable;
-
 use crate::algorithm::{Label, label_bound, match_labels};
 use crate::graph::{Frozen, Neighbourhood};
 
@@ -50,8 +48,7 @@ impl Scored {
             for link in graph.links(node) {
                 let inside = labels[link.node] == label;
                 inner_links += u64::from(inside);
-                let bits = select_unpredictable(inside, link.weight.to_bits(), 0);
-                weight += f64::from(f32::from_bits(bits));
+                weight += link.weight_if(inside);
             }
             inner_weight += weight;
         }

@@ -7,7 +7,7 @@ use super::choice::{Mass, Move, Objective, harm};
 use super::overlap;
 use super::review::better_in_pieces;
 use crate::algorithm::{Belonging, Context, Label, Labels, NodeState, Rule, Tally};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, prefetch, slot_mut};
+use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, slot_mut};
 
 /// A node with more edges than this sleeps until this fraction of its strength has turned against
 /// it, however close its choice was. So no event costs more than about this many link reads.
@@ -16,6 +16,10 @@ const HUB_DEGREE: usize = 64;
 /// A review merges or splits only what it would at a resolution this much less favourable, so a
 /// community on the edge does not go back and forth.
 const HYSTERESIS: f64 = 1.15;
+
+/// The slack that a unit of weight costs: on an edge to another community or to the node's own,
+/// when it goes or comes. The last earns only half, since the node's penalty grows too.
+const COSTS: [[f32; 2]; 2] = [[0.0, 1.0], [1.0, -0.5]];
 
 /// The slack of a node that has not been evaluated where it stands.
 const UNKNOWN: f32 = f32::MIN;
@@ -40,7 +44,7 @@ impl Tide {
 
     fn cover_label(&mut self, label: Label) {
         if self.masses.len() <= label.index() {
-            self.masses.resize(label.index() + 1, Mass::default());
+            lengthen(&mut self.masses, label.index() + 1, Mass::default);
             self.tally.grow(self.masses.len());
         }
     }
@@ -60,9 +64,7 @@ impl Tide {
         context.labels.set(node, joined);
         for link in graph.links(node) {
             let harm = harm(context.labels.of(link.node), left, joined);
-            if harm > 0.0 {
-                self.spend(context, link.node, link.weight * harm);
-            }
+            self.spend(context, link.node, link.weight * harm);
         }
         context.scanned += graph.degree(node) as u64;
     }
@@ -94,7 +96,7 @@ impl Tide {
     #[inline]
     fn spend(&mut self, context: &mut Context<'_>, node: NodeId, amount: f32) {
         self.slacks[node] -= amount;
-        if self.slacks[node] < 0.0 {
+        if (self.slacks[node] < 0.0) & (amount > 0.0) {
             context.queue.wake(node);
         }
     }
@@ -118,18 +120,17 @@ impl Rule for Tide {
     }
 
     fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]) {
-        for change in changes {
-            let labels = change.ends.map(|node| context.labels.of(node));
+        for (position, change) in changes.iter().enumerate() {
+            for &node in changes.get(position + AHEAD).map_or(&[][..], |later| &later.ends) {
+                context.labels.prefetch(node);
+                self.prefetch(node);
+            }
+            let labels = [context.labels.of(change.ends[0]), context.labels.of(change.ends[1])];
             let delta = change.delta();
-            let inside = labels[0] == labels[1];
-            for (node, label) in change.ends.into_iter().zip(labels) {
-                self.masses[label].volume += delta;
-                match (inside, delta > 0.0) {
-                    // Only half, since the node's strength, and so its penalty, grows too.
-                    (true, true) => self.slacks[node] += 0.5 * delta as f32,
-                    (false, false) => {}
-                    _ => self.spend(context, node, delta.abs() as f32),
-                }
+            let cost = COSTS[usize::from(labels[0] == labels[1])][usize::from(delta > 0.0)];
+            for end in 0..2 {
+                self.masses[labels[end]].volume += delta;
+                self.spend(context, change.ends[end], cost * delta.abs() as f32);
             }
         }
     }
@@ -159,10 +160,7 @@ impl Rule for Tide {
     fn review(&mut self, context: &mut Context<'_>, members: &[NodeId]) {
         let (graph, own) = (context.graph, context.labels.of(members[0]));
         for (position, &node) in members.iter().enumerate() {
-            members
-                .get(position + 4)
-                .into_iter()
-                .for_each(|&later| graph.edges.adjacency.prefetch_list(later));
+            graph.read_ahead(members, position, |node| context.labels.prefetch(node));
             self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
             context.scanned += graph.degree(node) as u64;
         }

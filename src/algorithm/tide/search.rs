@@ -3,7 +3,7 @@
 use super::passes::{Effort, Passes, Trial};
 use super::quality::moved_share;
 use super::resolution::{Resolution, Tuning};
-use crate::algorithm::{Label, Setup, connected_pieces};
+use crate::algorithm::{Crew, Label, Setup, connected_pieces};
 use crate::graph::Frozen;
 
 /// Resolutions closer than this ratio are not told apart; in a large graph, than its square.
@@ -17,7 +17,7 @@ const LOWEST: f64 = 0.25;
 const PRICE_OF_MOVES: f64 = 0.15;
 
 pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
-    let passes = Passes { graph, setup };
+    let passes = Passes { graph, setup, crew: Crew::Current };
     let first = passes.best_cold(Tuning::new(setup.resolution).resolution);
     let winner =
         (setup.resolution == Resolution::Auto).then(|| search(&passes, &first, Effort::Final));

@@ -10,7 +10,7 @@ use super::{
     Decision, HUB_DEGREE, Live, MAX_LABELS, Scores, View, Votes, alone, sampled_links, strong,
 };
 use crate::algorithm::{Belonging, Context, Label, Labels, NodeState, Rule};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, slot_mut};
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, prefetch, slot_mut};
 
 /// The share of its strength that has to change before a hub wakes.
 const HUB_PATIENCE: f64 = 1.0 / 32.0;
@@ -176,6 +176,11 @@ impl<V: Live + 'static> Rule for Follower<V> {
             }
         }
         self.ends = ends;
+    }
+
+    fn prefetch(&self, node: NodeId) {
+        prefetch(self.scores.get(node.index()));
+        prefetch(self.unheeded.get(node.index()));
     }
 
     fn update(&mut self, context: &mut Context<'_>, node: NodeId) {

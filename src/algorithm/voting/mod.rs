@@ -12,7 +12,6 @@ mod paths;
 mod scores;
 mod sweeps;
 mod votes;
-mod warm;
 
 pub(crate) use cache::{Cache, Terms};
 pub(crate) use communities::{cover, partition, without_nested};
@@ -22,7 +21,6 @@ pub(crate) use paths::{PathSums, sampled_links};
 pub(crate) use scores::{Scores, alone, distance, share_of, strong};
 pub(crate) use sweeps::{Pace, Sweeps, random_waves};
 pub(crate) use votes::{Votes, mix, priority, reaches};
-pub(crate) use warm::{warm, warm_links};
 
 use super::{ConfigError, Label};
 use crate::graph::{Neighbourhood, NodeId};

@@ -1,7 +1,7 @@
 //! The short paths between a node and each of its neighbours.
 
-use super::{HUB_DEGREE, warm_links};
-use crate::graph::{Link, Neighbourhood, NodeId};
+use super::HUB_DEGREE;
+use crate::graph::{Link, Neighbourhood, NodeId, prefetch_links};
 
 /// At most [`HUB_DEGREE`] of a node's links, evenly spaced, and how many links each stands for.
 #[inline]
@@ -67,7 +67,7 @@ impl Paths {
     ) -> &[PathSums] {
         self.begin(node_count);
         let links = graph.links(start);
-        warm_links(graph, links.iter().map(|link| link.node));
+        links.iter().for_each(|link| prefetch_links(graph.links(link.node)));
         if length > 2 {
             links.iter().for_each(|link| self.spread(graph, link, |_, _| true));
         } else {

@@ -5,8 +5,8 @@ use smallvec::{SmallVec, smallvec};
 use super::reaches;
 use crate::algorithm::{Belonging, Label};
 
-/// The primary label first. Most nodes hold one or two, and those need no allocation.
-pub(crate) type Scores = SmallVec<[Belonging; 2]>;
+/// The primary label first. Most nodes hold three at most, and those need no allocation.
+pub(crate) type Scores = SmallVec<[Belonging; 3]>;
 
 /// Holds `label` and nothing else.
 pub(crate) fn alone(label: Label) -> Scores {

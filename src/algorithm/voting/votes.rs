@@ -1,10 +1,11 @@
 //! The count that one node takes among its neighbours.
 
+use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
-use super::{MAX_LABELS, Scores, View, warm};
+use super::{MAX_LABELS, Scores, View};
 use crate::algorithm::Label;
-use crate::graph::{Neighbourhood, NodeId};
+use crate::graph::{Neighbourhood, NodeId, prefetch_ends};
 
 /// Scrambles a number, as the last step of SplitMix64 does.
 #[inline]
@@ -31,8 +32,10 @@ pub(crate) fn reaches(score: f64, mark: f64) -> bool {
 /// for each node, with its entries in order of appearance.
 #[derive(Default)]
 pub(crate) struct Votes {
-    entries: Vec<(Label, f64)>,
-    /// One more than a position in `entries`, or zero. A power of two long and at most half full.
+    /// The first is a sentinel, which an empty slot leads to. Then come `len` entries, and room.
+    table: Vec<(Label, f64)>,
+    len: usize,
+    /// A position in `table`, or zero. A power of two long and at most half full.
     slots: Vec<u32>,
     /// Links that counts were started for.
     pub(super) scanned: u64,
@@ -42,48 +45,48 @@ impl Votes {
     /// Begins a count over so many links.
     pub(crate) fn start(&mut self, links: usize) {
         self.scanned += links as u64;
-        self.entries.clear();
-        self.index((8 * links).next_power_of_two().clamp(256, 4096));
+        self.len = 0;
+        self.index((16 * links).next_power_of_two().clamp(256, 4096));
     }
 
     #[inline(never)]
     fn index(&mut self, slot_count: usize) {
         self.slots.clear();
         self.slots.resize(slot_count, 0);
-        for position in 0..self.entries.len() {
-            let slot = self.find(self.entries[position].0);
-            self.slots[slot] = position as u32 + 1;
+        self.table.resize(self.table.len().max(slot_count / 2 + 1), (Label::NONE, 0.0));
+        for position in 1..=self.len {
+            let label = self.table[position].0;
+            let slot = find(&mut self.table, &self.slots, label);
+            self.slots[slot] = position as u32;
         }
     }
 
-    /// The slot that has the label, or the empty one where it belongs.
     #[inline]
-    fn find(&self, label: Label) -> usize {
-        let mask = self.slots.len() - 1;
-        let mut slot =
-            (u64::from(label.0).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & mask;
-        while self.slots[slot] != 0 && self.entries[self.slots[slot] as usize - 1].0 != label {
-            slot = (slot + 1) & mask;
-        }
-        slot
+    fn entries(&self) -> &[(Label, f64)] {
+        self.table.get(1..=self.len).unwrap_or_default()
+    }
+
+    #[inline]
+    fn entries_mut(&mut self) -> &mut [(Label, f64)] {
+        self.table.get_mut(1..=self.len).unwrap_or_default()
     }
 
     #[inline(always)]
     pub(crate) fn add(&mut self, label: Label, weight: f64) {
-        let slot = self.find(label);
-        if let Some(position) = self.slots[slot].checked_sub(1) {
-            self.entries[position as usize].1 += weight;
-            return;
-        }
-        self.entries.push((label, weight));
-        self.slots[slot] = self.entries.len() as u32;
-        if 2 * self.entries.len() > self.slots.len() {
+        if 2 * self.len == self.slots.len() {
             self.index(4 * self.slots.len());
         }
+        // Whether a label is new is unpredictable, so both cases take the same steps.
+        let slot = find(&mut self.table, &self.slots, label);
+        let found = self.slots[slot] as usize;
+        self.len += usize::from(found == 0);
+        let position = select_unpredictable(found == 0, self.len, found);
+        self.table[position] = (label, self.table[found].1 + weight);
+        self.slots[slot] = position as u32;
     }
 
     /// Adds each of a node's labels, in proportion to its score.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_scores(&mut self, scores: &Scores, weight: f64) {
         for &(label, score) in scores {
             self.add(label, weight * f64::from(score));
@@ -93,18 +96,18 @@ impl Votes {
     /// Counts the primary labels of the node's neighbours, by weight.
     pub(crate) fn count_primary(&mut self, view: &View<'_, impl Neighbourhood>, node: NodeId) {
         self.start(view.graph.degree(node));
-        warm(view.graph.links(node).iter().map(|link| view.primary[link.node].index()));
+        prefetch_ends(view.graph.links(node), view.primary);
         for link in view.graph.links(node) {
             self.add(view.primary[link.node], f64::from(link.weight));
         }
     }
 
     pub(crate) fn of(&self, label: Label) -> f64 {
-        self.entries.iter().find(|entry| entry.0 == label).map_or(0.0, |entry| entry.1)
+        self.entries().iter().find(|entry| entry.0 == label).map_or(0.0, |entry| entry.1)
     }
 
     pub(crate) fn sums(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.entries.iter().map(|entry| entry.1)
+        self.entries().iter().map(|entry| entry.1)
     }
 
     pub(crate) fn best(&self) -> f64 {
@@ -123,7 +126,7 @@ impl Votes {
         let best = self.best();
         // Which labels tie is unpredictable, so one key ranks them all without a branch.
         let (mut winner, mut highest) = (preferred, 0);
-        for &(label, sum) in &self.entries {
+        for &(label, sum) in self.entries() {
             let key = select_unpredictable(
                 label == preferred,
                 u64::MAX,
@@ -137,7 +140,7 @@ impl Votes {
     }
 
     pub(crate) fn map(&mut self, change: impl Fn(f64) -> f64) {
-        for entry in &mut self.entries {
+        for entry in self.entries_mut() {
             entry.1 = change(entry.1);
         }
     }
@@ -153,26 +156,32 @@ impl Votes {
     /// Keeps the labels whose sum reaches `mark`, and the best ones in any case. This ends the count.
     pub(crate) fn cut(&mut self, mark: f64) {
         let mark = mark.min(self.best());
-        self.entries.retain(|entry| reaches(entry.1, mark));
+        let (entries, mut kept) = (self.entries_mut(), 0);
+        for position in 0..entries.len() {
+            let entry = entries[position];
+            entries[kept] = entry;
+            kept += usize::from(reaches(entry.1, mark));
+        }
+        self.len = kept;
     }
 
     /// Puts `primary` first and the rest by falling sum, and keeps [`MAX_LABELS`]. This ends the count.
     pub(crate) fn rank(&mut self, primary: Label, salt: u64) {
-        let order = |first: &(Label, f64), second: &(Label, f64)| {
-            ((second.0 == primary).cmp(&(first.0 == primary)))
-                .then_with(|| second.1.total_cmp(&first.1))
-                .then_with(|| priority(second.0, salt).cmp(&priority(first.0, salt)))
-        };
-        if self.entries.len() > MAX_LABELS {
-            self.entries.select_nth_unstable_by(MAX_LABELS, order);
-            self.entries.truncate(MAX_LABELS);
+        self.trim(primary, salt);
+        self.entries_mut().sort_unstable_by(by_rank(primary, salt));
+    }
+
+    /// Keeps the entries that [`rank`](Self::rank) would, in any order. This ends the count.
+    pub(crate) fn trim(&mut self, primary: Label, salt: u64) {
+        if self.len > MAX_LABELS {
+            self.entries_mut().select_nth_unstable_by(MAX_LABELS, by_rank(primary, salt));
+            self.len = MAX_LABELS;
         }
-        self.entries.sort_unstable_by(order);
     }
 
     /// The entries as they stand.
     pub(crate) fn scores(&self) -> Scores {
-        self.entries.iter().map(|&(label, sum)| (label, sum as f32)).collect()
+        self.entries().iter().map(|&(label, sum)| (label, sum as f32)).collect()
     }
 
     /// The [ranked](Self::rank) entries as shares that add up to 1.
@@ -181,6 +190,27 @@ impl Votes {
         self.normalise();
         self.scores()
     }
+}
+
+/// Sums are not negative, so they order as their bits do.
+fn by_rank(primary: Label, salt: u64) -> impl Fn(&(Label, f64), &(Label, f64)) -> Ordering {
+    let key = move |&(label, sum): &(Label, f64)| {
+        let sum = select_unpredictable(label == primary, u64::MAX, sum.to_bits());
+        u128::from(sum) << 64 | u128::from(priority(label, salt))
+    };
+    move |first, second| key(second).cmp(&key(first))
+}
+
+/// The slot that has the label, or the empty one where it belongs.
+#[inline(always)]
+fn find(table: &mut [(Label, f64)], slots: &[u32], label: Label) -> usize {
+    table[0].0 = label;
+    let mask = slots.len() - 1;
+    let mut slot = (u64::from(label.0).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & mask;
+    while table[slots[slot] as usize].0 != label {
+        slot = (slot + 1) & mask;
+    }
+    slot
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ impl Detector {
         if corrector != Some(Algorithm::Tide) {
             return tracker.worn.clear();
         }
-        while let Some(slot) = tracker.next_hot_group() {
+        while let Some(slot) = tracker.next_hot_group(graph) {
             let group = &tracker.groups[slot];
             if group.volume > LARGEST_SHARE * 2.0 * graph.edges.total_weight {
                 self.corrector.pace.doublings = 0;

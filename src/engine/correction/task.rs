@@ -2,7 +2,7 @@
 
 use crate::algorithm::tide::{self, Effort, Tuning, Verdict};
 use crate::algorithm::{
-    Algorithm, Belonging, Cover, Label, Members, Setup, match_labels, renumber,
+    Algorithm, Belonging, Cover, Crew, Label, Members, Setup, match_labels, renumber,
 };
 use crate::engine::{Detector, pool};
 use crate::graph::{Frozen, Neighbourhood, NodeId};
@@ -81,9 +81,12 @@ impl Task {
             let cover = pool::run(threads, || self.algorithm.run(graph, setup));
             return self.place(scene, &cover, *tuning, None);
         }
-        let correct = || tide::correct(graph, current, *tuning, *effort, setup);
-        let Verdict { labels, tuning, gain } =
-            if tide::runs_in_parallel(graph) { pool::run(threads, correct) } else { correct() };
+        let correct = |crew: Crew<'_>| tide::correct(graph, current, *tuning, *effort, setup, crew);
+        let Verdict { labels, tuning, gain } = if tide::runs_in_parallel(graph) {
+            pool::beside(threads, correct)
+        } else {
+            correct(Crew::Nobody)
+        };
         match labels {
             Some(labels) => self.place(scene, &Cover::from_labels(labels), tuning, Some(gain)),
             None => Proposal { placements: Vec::new(), anchors: Vec::new(), tuning, gain },

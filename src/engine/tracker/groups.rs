@@ -1,8 +1,12 @@
 //! Keeps the groups in step with the edges and the labels.
 
+use std::cmp::Reverse;
+
 use super::{Group, GroupId, Seat, Tracker, Wear};
 use crate::algorithm::{Label, Labels};
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, slot_mut};
+use crate::graph::{
+    AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle, sieve, slot_mut,
+};
 
 impl Tracker {
     /// Notes a batch's edge changes, before any node changes its group.
@@ -10,26 +14,31 @@ impl Tracker {
     pub(in crate::engine) fn follow_edges(&mut self, graph: &Graph, changes: &[EdgeChange]) {
         lengthen(&mut self.seats, graph.slot_count(), Seat::default);
         let (mean_weight, mut changed) = (graph.mean_weight(), 0.0);
-        for change in changes {
-            changed += change.delta().abs();
-            let [first, second] = change.ends.map(|node| self.seats[node].group);
-            for group in [first, second].into_iter().filter(|&group| group != GroupId::NONE) {
-                self.add_volume(group, change.delta());
-                self.add_wear(group, change.delta().abs(), mean_weight);
+        for (position, change) in changes.iter().enumerate() {
+            if let Some(later) = changes.get(position + AHEAD) {
+                later.ends.iter().for_each(|node| prefetch(self.seats.get(node.index())));
             }
-            if first == GroupId::NONE || second == GroupId::NONE {
+            let ([one, other], delta) = (change.ends, change.delta());
+            changed += delta.abs();
+            let (first, second) = (self.seats[one].group, self.seats[other].group);
+            for group in [first, second] {
+                if group != GroupId::NONE {
+                    self.add_volume(group, delta);
+                    self.add_wear(group, delta.abs(), mean_weight);
+                }
+            }
+            if (first == GroupId::NONE) | (second == GroupId::NONE) {
                 continue;
             }
-            if first == second {
-                self.sums.inner_weight += change.delta();
-                if change.after == 0.0 {
-                    change
-                        .both_ways()
-                        .into_iter()
-                        .for_each(|(node, other)| self.disown(node, other));
-                }
-            } else if change.before == 0.0 && self.groups[first].label == self.groups[second].label
-            {
+            // Each test is one that rarely holds, so that it is seldom mispredicted.
+            self.sums.inner_weight += delta * f64::from(u8::from(first == second));
+            let is_in_tree = (self.seats[one].parent == other) | (self.seats[other].parent == one);
+            if is_in_tree && change.after == 0.0 {
+                self.disown(one, other);
+                self.disown(other, one);
+            }
+            let is_alike = self.groups[first].label == self.groups[second].label;
+            if is_alike != (first == second) && change.before == 0.0 {
                 self.contacts.push(change.ends);
             }
         }
@@ -41,18 +50,9 @@ impl Tracker {
     /// Moves the relabelled nodes, joins groups that now touch, and splits those that were cut.
     #[inline]
     pub(in crate::engine) fn follow_labels(&mut self, graph: &Graph, labels: &mut Labels) {
-        for &node in &labels.relabelled {
-            let group = self.seats[node].group;
-            if group != GroupId::NONE && self.groups[group].label != labels.of(node) {
-                self.detach(graph, node);
-            }
+        if !labels.relabelled.is_empty() {
+            self.reseat(graph, labels);
         }
-        for &node in &labels.relabelled {
-            if self.seats[node].group == GroupId::NONE && labels.of(node) != Label::NONE {
-                self.attach(graph, node, labels);
-            }
-        }
-        labels.relabelled.clear();
         while let Some(ends @ [first, second]) = self.contacts.pop() {
             if labels.of(first) == labels.of(second) && graph.link_weight(first, second) > 0.0 {
                 self.join(graph, ends);
@@ -61,6 +61,26 @@ impl Tracker {
         while let Some(orphan) = self.orphans.pop() {
             self.repair(graph, orphan);
         }
+    }
+
+    fn reseat(&mut self, graph: &Graph, labels: &mut Labels) {
+        let nodes = &labels.relabelled;
+        for (position, &node) in nodes.iter().enumerate() {
+            graph.read_ahead(nodes, position, |node| prefetch(self.seats.get(node.index())));
+            let group = self.seats[node].group;
+            if group != GroupId::NONE && self.groups[group].label != labels.of(node) {
+                self.detach(graph, node);
+            }
+        }
+        for (position, &node) in nodes.iter().enumerate() {
+            if nodes.len() > 256 {
+                graph.read_ahead(nodes, position, |node| prefetch(self.seats.get(node.index())));
+            }
+            if self.seats[node].group == GroupId::NONE && labels.of(node) != Label::NONE {
+                self.attach(graph, node, labels);
+            }
+        }
+        recycle(&mut labels.relabelled);
     }
 
     #[inline]
@@ -73,13 +93,14 @@ impl Tracker {
 
     fn detach(&mut self, graph: &Graph, node: NodeId) {
         let group = self.seats[node].group;
+        let mut inner_weight = 0.0;
         for link in graph.links(node) {
-            if self.seats[link.node].group == group {
-                self.sums.inner_weight -= f64::from(link.weight);
-                self.disown(link.node, node);
-            }
+            inner_weight += link.weight_if(self.seats[link.node].group == group);
+            self.disown(link.node, node);
         }
+        self.sums.inner_weight -= inner_weight;
         self.scanned += graph.degree(node) as u64;
+        self.relieve(group, graph.strength(node));
         self.transfer(graph, node, GroupId::NONE);
         self.seats[node].parent = NodeId::NONE;
     }
@@ -87,26 +108,32 @@ impl Tracker {
     /// Seats a node in the largest group of its label that it touches, or in a new one.
     fn attach(&mut self, graph: &Graph, node: NodeId, labels: &Labels) {
         let label = labels.of(node);
-        let alike = || graph.links(node).iter().filter(|link| labels.of(link.node) == label);
-        let seated = |neighbour: &NodeId| self.seats[*neighbour].group != GroupId::NONE;
+        let mut alike = std::mem::take(&mut self.alike);
+        let links = sieve(graph.links(node), &mut alike, |link| {
+            (labels.of(link.node) == label) & (self.seats[link.node].group != GroupId::NONE)
+        });
         // The oldest neighbour as parent keeps the tree shallow.
-        let parent = alike().map(|link| link.node).filter(seated).min_by_key(|&neighbour| {
-            (std::cmp::Reverse(self.group_of(neighbour).members.len()), self.seats[neighbour].rank)
+        let parent = links.iter().map(|link| link.node).min_by_key(|&neighbour| {
+            (Reverse(self.group_of(neighbour).members.len()), self.seats[neighbour].rank)
         });
         let group = match parent {
             Some(parent) => self.seats[parent].group,
             None => self.found(label, node),
         };
+        if self.seats[node].is_logged {
+            self.relieve(group, graph.strength(node));
+        }
         self.transfer(graph, node, group);
         self.hang(node, parent.unwrap_or(NodeId::NONE));
-        for link in alike() {
-            match self.seats[link.node].group {
-                GroupId::NONE => {}
-                other if other == group => self.sums.inner_weight += f64::from(link.weight),
-                _ => self.contacts.push([node, link.node]),
+        for link in links {
+            if self.seats[link.node].group == group {
+                self.sums.inner_weight += f64::from(link.weight);
+            } else {
+                self.contacts.push([node, link.node]);
             }
         }
-        self.scanned += 2 * graph.degree(node) as u64;
+        self.scanned += (graph.degree(node) + links.len()) as u64;
+        self.alike = alike;
     }
 
     /// Moves all that one end reaches in the smaller group into the other end's group.

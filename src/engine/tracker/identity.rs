@@ -4,8 +4,11 @@ use std::cmp::Reverse;
 
 use super::{GroupId, Tracker};
 use crate::engine::Change;
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, NodeId, recycle};
 use crate::membership::CommunityId;
+
+/// So many free groups keep their room for members, which spares each new node an allocation.
+const SPARE_GROUPS: usize = 1024;
 
 /// The nodes that a community gave to a group. Both are positions in the list of changed groups.
 #[derive(Clone, Copy)]
@@ -34,7 +37,7 @@ impl Tracker {
     /// Appends the batch's net changes to `records`.
     #[inline]
     pub(in crate::engine) fn end_batch(&mut self, graph: &Graph, records: &mut Vec<Change>) {
-        self.reported.clear();
+        recycle(&mut self.reported);
         if !self.transfers.is_empty() {
             self.report(graph, records);
         }
@@ -57,7 +60,7 @@ impl Tracker {
     }
 
     fn count_flows(&mut self) {
-        self.flows.clear();
+        recycle(&mut self.flows);
         for (at, &group) in self.changed_groups.iter().enumerate() {
             self.flows.push(Flow { from: at, to: at, size: self.groups[group].settled_size });
         }
@@ -121,7 +124,7 @@ impl Tracker {
         }
         let fate =
             |group: GroupId| Some(fates[self.groups.get(group.index())?.log_position? as usize]);
-        for (node, from) in self.transfers.drain(..) {
+        for &(node, from) in &self.transfers {
             self.seats[node].is_logged = false;
             let previous = fate(from).and_then(|fate| fate.old_id);
             let current = fate(self.seats[node].group).and_then(|fate| fate.new_id);
@@ -131,6 +134,7 @@ impl Tracker {
                 records.push(record);
             }
         }
+        recycle(&mut self.transfers);
     }
 
     fn settle_groups(&mut self, fates: &[Fate]) {
@@ -150,7 +154,12 @@ impl Tracker {
                 group.members.shrink_to(2 * group.members.len());
             }
             match fate.new_id {
-                None => self.free_groups.push(slot),
+                None => {
+                    if self.free_groups.len() >= SPARE_GROUPS {
+                        group.members = Vec::new();
+                    }
+                    self.free_groups.push(slot);
+                }
                 Some(id) if fate.old_id != fate.new_id => drop(self.by_id.insert(id, slot)),
                 Some(_) => {}
             }

@@ -17,7 +17,7 @@ pub(crate) use modularity::Sums;
 pub(crate) use wear::Wear;
 
 use crate::algorithm::Label;
-use crate::graph::{NodeId, typed_index};
+use crate::graph::{Link, NodeId, typed_index};
 use crate::membership::CommunityId;
 
 typed_index! {
@@ -98,6 +98,7 @@ pub(crate) struct Tracker {
     contacts: Vec<[NodeId; 2]>,
     /// Scratch space for searches and for matching ids.
     reached: Vec<NodeId>,
+    alike: Vec<Link>,
     flows: Vec<identity::Flow>,
 }
 

@@ -1,17 +1,30 @@
 //! Events kept compactly, and handed back in a stable time order.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::io;
 
 use super::entry::Entry;
 use super::runs::Runs;
 use crate::event::{Event, Name, Time};
+use crate::graph::large_vec;
 use crate::ingest::error::{Flow, Halt, fault};
 use crate::ingest::record::Verb;
+
+/// So many sorted stretches, as logs that were joined end to end have, are merged on the way out.
+const FEW_STRETCHES: usize = 32;
+
+/// After so many entries, room is made for `MANY_ENTRIES` at once.
+const FEW_ENTRIES: usize = 1 << 14;
+const MANY_ENTRIES: usize = 1 << 20;
 
 pub(in crate::ingest) struct Store {
     entries: Vec<Entry>,
     names: String,
     last_key: Time,
+    /// The first few places at which the time goes back.
+    setbacks: Vec<usize>,
     /// The bytes that may be in memory.
     budget: usize,
     runs: Option<Runs>,
@@ -24,6 +37,7 @@ impl Store {
             entries: Vec::new(),
             names: String::new(),
             last_key: Time::from_billionths(i128::MIN),
+            setbacks: Vec::new(),
             budget,
             runs: None,
         }
@@ -42,22 +56,22 @@ impl Store {
         if self.is_full() {
             self.spill().map_err(no_room)?;
         }
+        if self.entries.len() == FEW_ENTRIES && self.entries.capacity() < MANY_ENTRIES {
+            let few = std::mem::replace(&mut self.entries, large_vec(MANY_ENTRIES));
+            self.entries.extend(few);
+        }
         let (verb, weight) = Verb::of_event(event);
         let (start, mut lengths) = (self.names.len() as u32, [0; 3]);
         for (index, name) in event.names().enumerate().chain(graph.map(|graph| (2, graph))) {
             lengths[index] = name.len() as u16;
             self.names.push_str(name);
         }
-        self.last_key = event.time.unwrap_or(self.last_key);
+        let key = event.time.unwrap_or(self.last_key);
+        if key < std::mem::replace(&mut self.last_key, key) && self.setbacks.len() < FEW_STRETCHES {
+            self.setbacks.push(self.entries.len());
+        }
         let weight = weight.unwrap_or(f64::NAN);
-        self.entries.push(Entry {
-            key: self.last_key,
-            timed: event.time.is_some(),
-            verb,
-            weight,
-            start,
-            lengths,
-        });
+        self.entries.push(Entry { key, timed: event.time.is_some(), verb, weight, start, lengths });
         Ok(())
     }
 
@@ -81,11 +95,27 @@ impl Store {
             drop(self);
             return runs.merge(take);
         }
-        self.entries.sort_by_key(|entry| entry.key);
-        self.entries.iter().try_for_each(|entry| {
+        if self.setbacks.len() == FEW_STRETCHES {
+            self.entries.sort_by_key(|entry| entry.key);
+            self.setbacks.clear();
+        }
+        let starts = [0].into_iter().chain(self.setbacks.iter().copied());
+        let stretches = starts.zip(self.setbacks.iter().copied().chain([self.entries.len()]));
+        let head = |(at, end): (usize, usize)| {
+            (at < end).then(|| Reverse((self.entries[at].key, at, end)))
+        };
+        let mut heads: BinaryHeap<_> = stretches.filter_map(head).collect();
+        while let Some(mut first) = heads.peek_mut() {
+            let Reverse((_, at, end)) = *first;
+            let entry = &self.entries[at];
             let (event, graph) = entry.unpack(&self.names[entry.start as usize..]);
-            take(event, graph)
-        })
+            take(event, graph)?;
+            match head((at + 1, end)) {
+                Some(next) => *first = next,
+                None => drop(PeekMut::pop(first)),
+            }
+        }
+        Ok(())
     }
 }
 

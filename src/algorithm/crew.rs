@@ -1,0 +1,49 @@
+//! Shares a few long pieces of work between the calling thread and a pool.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::{Scope, ThreadPool};
+
+/// The threads that may help. Who does which piece never shows in a result.
+#[derive(Clone, Copy)]
+pub(crate) enum Crew<'a> {
+    Nobody,
+    /// The caller works in place of one of its threads, and so need not wait for them to wake.
+    Pool(&'a ThreadPool),
+    /// The pool that the caller is a thread of.
+    Current,
+}
+
+impl Crew<'_> {
+    /// Works on the items in their order, several at a time.
+    pub(crate) fn map<T: Sync, R: Send + Sync>(
+        self,
+        items: &[T],
+        work: impl Fn(&T) -> R + Sync,
+    ) -> Vec<R> {
+        let results: Vec<OnceLock<R>> = items.iter().map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let take_part = || {
+            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            for position in claims.take_while(|&position| position < items.len()) {
+                results[position].get_or_init(|| work(&items[position]));
+            }
+        };
+        match self {
+            Self::Nobody => take_part(),
+            Self::Pool(pool) => pool.in_place_scope(|scope| {
+                share(scope, items.len().min(pool.current_num_threads()), &take_part);
+            }),
+            Self::Current => rayon::in_place_scope(|scope| {
+                share(scope, items.len().min(rayon::current_num_threads()), &take_part);
+            }),
+        }
+        results.into_iter().filter_map(OnceLock::into_inner).collect()
+    }
+}
+
+fn share<'a>(scope: &Scope<'a>, threads: usize, take_part: &'a (impl Fn() + Sync)) {
+    (1..threads).for_each(|_| scope.spawn(|_| take_part()));
+    take_part();
+}
