@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import cache, partial
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -40,49 +41,64 @@ def load(name: str) -> igraph.Graph:
     return igraph.Graph([(position[row[0]], position[row[1]]) for row in rows(name)]).simplify()
 
 
-@cache
 def unit() -> float:
     """T: one run of igraph's fast label propagation on n100k."""
     graph = load(N100K)
-    return timed(lambda: igraph.GraphBase.community_label_propagation(graph, variant="fast"), 9)
+    return timed(lambda: igraph.GraphBase.community_label_propagation(graph, variant="fast"))
+
+
+@cache
+def engine_benchmark() -> str:
+    command = "cargo bench -q --no-default-features --bench engine --no-run --message-format json"
+    messages = map(json.loads, subprocess.check_output(command.split(), cwd=ROOT).splitlines())
+    return next(str(message["executable"]) for message in messages if message.get("executable"))
 
 
 @cache
 def figure(name: str) -> Any:
-    command = ["cargo", "bench", "-q", "--no-default-features", "--bench", "engine", "--"]
-    output = subprocess.check_output([*command, "--figure", name], cwd=ROOT)
-    return json.loads(output)
+    """With T from just before and after it, since a shared machine's speed drifts."""
+    benchmark = engine_benchmark()
+    before = unit()
+    found = json.loads(subprocess.check_output([benchmark, "--figure", name], cwd=ROOT))
+    return found | {"unit": (before + unit()) / 2}
 
 
-def within(table: Table, work: str, seconds: float, divisor: int, note: str = "") -> None:
-    reached = f"T/{unit() / seconds:,.{0 if divisor > 10 else 1}f}"
-    table.row(seconds <= unit() / divisor, work, reached, f"T/{divisor:,}", note)
+def within(table: Table, work: str, seconds: float, run: Any, divisor: int, note: str) -> None:
+    reached = f"T/{run['unit'] / seconds:,.{0 if divisor > 10 else 1}f}"
+    note += f"; T {run['unit'] * 1e3:.0f} ms"
+    table.row(seconds <= run["unit"] / divisor, work, reached, f"T/{divisor:,}", note)
 
 
 def streams(table: Table) -> None:
     for stream in ("churn", "drift"):
-        for run, divisor in zip(figure(f"stream:tide:{stream}"), (200_000, 2500, 30), strict=True):
-            note = (
-                f"{run['batch'] / run['size'] * 1e9:.0f} ns and {run['scanned']:.1f} links "
-                f"an event; {run['corrections']} corrections"
-            )
-            within(
-                table, f"n100k {stream}, batches of {run['size']:,}", run["batch"], divisor, note
-            )
+        for size, divisor in [(1, 200_000), (100, 2500), (10_000, 30)]:
+            run = figure(f"stream:tide:{stream}:{size}")
+            note = f"{run['event'] * 1e9:.0f} ns and {run['scanned']:.1f} links an event"
+            note += f"; {run['corrections']} corrections"
+            work = f"n100k {stream}, batches of {size:,}"
+            within(table, work, run["event"] * size, run, divisor, note)
+
+
+def text_names(table: Table) -> None:
+    run = figure("text:100")
+    note = f"{run['event'] * 1e9:.0f} ns an event"
+    within(table, "Churn with text for names, batches of 100", run["event"] * 100, run, 2500, note)
 
 
 def latency(table: Table) -> None:
     run = figure("latency")
-    note = f"median {run['p50'] * 1e6:.0f} µs, maximum {run['max'] * 1e3:.1f} ms"
-    note += f"; p99 {run['own_p99'] * 1e6:.0f} µs without queueing"
-    note += f"; {run['corrections']} corrections"
-    within(table, "p99 of a batch of 100, at half the top rate", run["p99"], 200, note)
+    note = f"median {run['p50'] * 1e6:.0f} µs, p99 {run['p99'] * 1e6:.0f} µs"
+    note += f" ({run['own_p99'] * 1e6:.0f} without queueing), maximum {run['max'] * 1e3:.1f} ms"
+    note += f"; control p99 {run['control_p99'] * 1e6:.0f} µs"
+    note += f", maximum {run['control_max'] * 1e3:.1f} ms; {run['corrections']} corrections"
+    within(table, "p99 of a batch of 100, at half the top rate", run["p99"], run, 200, note)
 
 
 def labelrankt(table: Table) -> None:
     for stream in ("churn", "drift"):
-        seconds = figure(f"stream:labelrankt:{stream}")[0]["batch"]
-        within(table, f"`labelrankt`, {stream}, batches of 1", seconds, 20_000)
+        run = figure(f"stream:labelrankt:{stream}:1")
+        work, note = f"`labelrankt`, {stream}, batches of 1", f"{run['event'] * 1e6:.1f} µs"
+        within(table, work, run["event"], run, 20_000, note)
 
 
 def replays(table: Table) -> None:
@@ -90,9 +106,11 @@ def replays(table: Table) -> None:
         (N100K, ("--batch", "1000"), 1),
         ("temporal/sx-mathoverflow.txt.gz", ("--window", "365d"), 3),
     ]:
-        graph = load(name)
-        leiden = timed(partial(graph.community_leiden, "modularity"))
-        ours = median(run_process("replay", data(name), *flags)[0] for _ in range(5))
+        leiden_run = partial(load(name).community_leiden, "modularity")
+        turns = [
+            (timed(leiden_run, 1), run_process("replay", data(name), *flags)[0]) for _ in range(9)
+        ]
+        leiden, ours = (median(times) for times in zip(*turns, strict=True))
         work = f"Replay {name} {' '.join(flags)}, whole process"
         reached = f"{ours / leiden:.2f} Leiden runs"
         table.row(ours < runs * leiden, work, reached, str(runs), f"{ours:.2f} s")
@@ -100,7 +118,8 @@ def replays(table: Table) -> None:
 
 def batch_runs(table: Table) -> None:
     run = figure(f"batch:lpa:{N100K}")
-    within(table, "Batch `lpa`, n100k", run["time"], 4, f"modularity {run['modularity']:.3f}")
+    note = f"{run['time'] * 1e3:.0f} ms; modularity {run['modularity']:.3f}"
+    within(table, "Batch `lpa`, n100k", run["time"], run, 4, note)
     for name in (N100K, "static/com-dblp.edges.gz"):
         seconds, modularity = plm(load(name))
         run = figure(f"batch:tide:{name}")
@@ -127,31 +146,35 @@ def run_process(*arguments: object) -> tuple[float, int]:
 
 
 def scale(table: Table) -> None:
-    def replay_lfr(nodes: int) -> tuple[float, float]:
-        shape = "--mean-degree 20 --max-degree 200 --min-size 20 --max-size 500 --mixing 0.3"
-        with tempfile.NamedTemporaryFile("w") as file:
-            text = labeltide("generate", "lfr", "--nodes", nodes, *shape.split())
-            file.write(text)
-            file.flush()
-            edges = text.count("\n")
-            seconds, peak = run_process("replay", file.name, "--batch", 1000)
+    def replay(path: Path, edges: int) -> tuple[float, float]:
+        seconds, peak = run_process("replay", path, "--batch", 1000)
         return seconds / edges, peak / edges
 
-    (small, _), (large, memory) = replay_lfr(100_000), replay_lfr(1_000_000)
+    shape = "--mean-degree 20 --max-degree 200 --min-size 20 --max-size 500 --mixing 0.3"
+    with tempfile.TemporaryDirectory() as folder:
+        logs = []
+        for nodes in (100_000, 1_000_000):
+            text = labeltide("generate", "lfr", "--nodes", nodes, *shape.split())
+            path = Path(folder, f"{nodes}.csv")
+            path.write_text(text)
+            logs.append((path, text.count("\n") - 1))
+        turns = [[replay(*log) for log in logs] for _ in range(3)]
+    small, large = (median(turn[size][0] for turn in turns) for size in (0, 1))
+    memory = max(turn[1][1] for turn in turns)
     table.row(memory <= 80, "Peak memory at 10M edges", f"{memory:.0f} bytes an edge", "80", "")
     growth, note = large / small, f"{small * 1e9:.0f} to {large * 1e9:.0f} ns"
     table.row(growth <= 2.5, "Time an event, 1M to 10M edges", f"{growth:.2f} times", "2.5", note)
 
 
 def endless(table: Table) -> None:
-    resident = figure("endless")
+    resident = figure("endless")["resident"]
     growth, note = max(resident[5:]) / max(resident[:2]), f"{max(resident) / 1e6:.0f} MB"
     work = "Memory over 50M events of new names, last half to first fifth"
     table.row(growth <= 1.1, work, f"{growth:.2f} times", "flat", note)
 
 
 def hub(table: Table) -> None:
-    ratio = figure("hub")["event"] / figure("stream:tide:churn")[0]["batch"]
+    ratio = figure("hub")["event"] / figure("stream:tide:churn:1")["event"]
     table.row(ratio <= 5, "An event on a hub of 1M", f"{ratio:.1f} n100k events", "5", "")
 
 
@@ -163,7 +186,18 @@ def snapshot(table: Table) -> None:
         table.row(share < 0.2, work, f"{share:.2f} replays", "0.2", note)
 
 
-SECTIONS = [streams, latency, labelrankt, replays, batch_runs, scale, endless, hub, snapshot]
+SECTIONS = [
+    streams,
+    text_names,
+    latency,
+    labelrankt,
+    replays,
+    batch_runs,
+    scale,
+    endless,
+    hub,
+    snapshot,
+]
 
 
 def main() -> int:
@@ -171,7 +205,6 @@ def main() -> int:
     networkit.setNumberOfThreads(THREADS)
     os.environ["RAYON_NUM_THREADS"] = str(THREADS)
     by_name = {section.__name__: section for section in SECTIONS}
-    print(f"\nT = {unit():.3f} s")
     table = Table("Work", "Reached", "Target", "Note")
     for name in sys.argv[1:] or by_name:
         by_name[name](table)

@@ -13,11 +13,14 @@ const STREAM_EVENTS: u64 = 8_000_000;
 
 pub fn measure(name: &str) -> Value {
     match name.split(':').collect::<Vec<_>>()[..] {
-        ["stream", "tide", stream] => {
-            streams(Algorithm::Tide, stream, &[1, 100, 10_000], STREAM_EVENTS)
+        ["stream", "tide", stream, size] => {
+            stream_run(Algorithm::Tide, stream, "", size.parse().unwrap(), STREAM_EVENTS)
         }
-        ["stream", algorithm, stream] => {
-            streams(algorithm.parse().unwrap(), stream, &[1], 1_000_000)
+        ["text", size] => {
+            stream_run(Algorithm::Tide, "churn", "user-", size.parse().unwrap(), STREAM_EVENTS)
+        }
+        ["stream", algorithm, stream, size] => {
+            stream_run(algorithm.parse().unwrap(), stream, "", size.parse().unwrap(), 1_000_000)
         }
         ["latency"] => latency(),
         ["batch", algorithm, graph] => batch_run(algorithm.parse().unwrap(), graph),
@@ -45,40 +48,30 @@ fn play(detector: &mut Detector, cycle: &mut Cycle, size: usize, events: u64) ->
     start.elapsed().as_secs_f64() / played as f64
 }
 
-fn streams(algorithm: Algorithm, stream: &str, sizes: &[usize], events: u64) -> Value {
-    let figures = sizes.iter().map(|&size| {
-        let (mut detector, mut cycle) = (settled(algorithm), Cycle::of(stream));
-        let before = detector.stats();
-        let each = play(&mut detector, &mut cycle, size, events);
-        let after = detector.stats();
-        json!({
-            "size": size,
-            "batch": each * size as f64,
-            "corrections": after.corrections - before.corrections,
-            "evaluations": (after.evaluations - before.evaluations) as f64 / events as f64,
-            "scanned": (after.scanned - before.scanned) as f64 / events as f64,
-        })
-    });
-    figures.collect()
+/// `prefix` goes before each node's number.
+fn stream_run(algorithm: Algorithm, stream: &str, prefix: &str, size: usize, events: u64) -> Value {
+    let (mut detector, mut cycle) = (settled(algorithm, prefix), Cycle::of(stream, prefix));
+    let before = detector.stats();
+    let each = play(&mut detector, &mut cycle, size, events);
+    let after = detector.stats();
+    json!({
+        "event": each,
+        "corrections": after.corrections - before.corrections,
+        "evaluations": (after.evaluations - before.evaluations) as f64 / events as f64,
+        "scanned": (after.scanned - before.scanned) as f64 / events as f64,
+    })
 }
 
-/// Batches of 100 arrive on a fixed timetable. Latency counts from when each was due, so a batch
-/// that waits behind a slow one is late too.
+/// Batches of 100 arrive at half the top rate. The same timetable is then kept by a loop that only
+/// waits out each batch's mean time: its latency is what the machine's own pauses cause.
 fn latency() -> Value {
-    let (mut detector, mut cycle) = (settled(Algorithm::Tide), Cycle::of("churn"));
-    let top = play(&mut detector, &mut cycle, 100, STREAM_EVENTS / 2);
-    let period = Duration::from_secs_f64(2.0 * 100.0 * top);
-    let (corrections, start) = (detector.stats().corrections, Instant::now());
-    let serve = |number| {
-        let due = start + period * number;
-        while Instant::now() < due {
-            std::hint::spin_loop();
-        }
-        let (own, _) = seconds(|| detector.apply_batch(cycle.next(100)).unwrap().batch);
-        (due.elapsed().as_secs_f64(), own)
-    };
-    let (mut latencies, mut own): (Vec<f64>, Vec<f64>) =
-        (0..STREAM_EVENTS as u32 / 25).map(serve).unzip();
+    let (mut detector, mut cycle) = (settled(Algorithm::Tide, ""), Cycle::of("churn", ""));
+    let mean = 100.0 * play(&mut detector, &mut cycle, 100, STREAM_EVENTS / 2);
+    let (mean, corrections) = (Duration::from_secs_f64(mean), detector.stats().corrections);
+    let (mut latencies, mut own) = keep_timetable(2 * mean, || {
+        detector.apply_batch(cycle.next(100)).unwrap();
+    });
+    let (mut control, _) = keep_timetable(2 * mean, || wait_until(Instant::now() + mean));
     let at = |times: &mut [f64], share: f64| {
         *times.select_nth_unstable_by(((times.len() - 1) as f64 * share) as usize, f64::total_cmp).1
     };
@@ -87,8 +80,29 @@ fn latency() -> Value {
         "p99": at(&mut latencies, 0.99),
         "max": at(&mut latencies, 1.0),
         "own_p99": at(&mut own, 0.99),
+        "control_p99": at(&mut control, 0.99),
+        "control_max": at(&mut control, 1.0),
         "corrections": detector.stats().corrections - corrections,
     })
+}
+
+/// Each piece of work's time from when it was due, so that one behind a slow one is late too, and
+/// from when it began.
+fn keep_timetable(period: Duration, mut work: impl FnMut()) -> (Vec<f64>, Vec<f64>) {
+    let start = Instant::now();
+    let serve = |number| {
+        let due = start + period * number;
+        wait_until(due);
+        let (own, ()) = seconds(&mut work);
+        (due.elapsed().as_secs_f64(), own)
+    };
+    (0..STREAM_EVENTS as u32 / 25).map(serve).unzip()
+}
+
+fn wait_until(moment: Instant) {
+    while Instant::now() < moment {
+        std::hint::spin_loop();
+    }
 }
 
 fn batch_run(algorithm: Algorithm, file: &str) -> Value {
@@ -119,7 +133,7 @@ fn endless() -> Value {
         }
         resident_bytes()
     };
-    (0..10).map(tenth).collect()
+    json!({ "resident": (0..10).map(tenth).collect::<Vec<_>>() })
 }
 
 fn resident_bytes() -> u64 {

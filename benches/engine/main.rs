@@ -26,8 +26,8 @@ fn streams(criterion: &mut Criterion) {
             let mut state = None;
             group.throughput(Throughput::Elements(size as u64));
             group.bench_function(format!("{stream}/{size}"), |bencher| {
-                let (detector, cycle) =
-                    state.get_or_insert_with(|| (settled(Algorithm::Tide), Cycle::of(stream)));
+                let (detector, cycle) = state
+                    .get_or_insert_with(|| (settled(Algorithm::Tide, ""), Cycle::of(stream, "")));
                 bencher.iter(|| {
                     detector.apply_batch(cycle.next(size)).map(|changes| changes.records.len())
                 });

@@ -14,16 +14,28 @@ pub fn batch_config(algorithm: Algorithm) -> Config {
     Config::default().algorithm(algorithm).resolution(1.0)
 }
 
-/// A detector with default settings that has replayed n100k.
-pub fn settled(algorithm: Algorithm) -> Detector {
+/// A detector with default settings that has replayed n100k, with `prefix` before each name.
+pub fn settled(algorithm: Algorithm, prefix: &str) -> Detector {
     let mut detector = empty(Config::default().algorithm(algorithm));
-    let events = support::events(N100K);
+    let events = prefixed(N100K, prefix);
     let size = if algorithm == Algorithm::Tide { 1000 } else { events.len() };
     for batch in events.chunks(size) {
         detector.apply_batch(batch).unwrap();
     }
     detector.correct();
     detector
+}
+
+fn prefixed(file: &str, prefix: &str) -> Vec<Event> {
+    let mut events = support::events(file);
+    for event in &mut events {
+        if let Op::AddEdge { source, target, .. } | Op::RemoveEdge { source, target, .. } =
+            &mut event.op
+        {
+            [*source, *target] = [&source, &target].map(|name| format!("{prefix}{name}").into());
+        }
+    }
+    events
 }
 
 pub fn hub_events() -> Vec<Event> {
@@ -37,8 +49,8 @@ pub struct Cycle {
 }
 
 impl Cycle {
-    pub fn of(stream: &str) -> Self {
-        Self::new(support::events(&format!("lfr/n100k-{stream}.events.gz")))
+    pub fn of(stream: &str, prefix: &str) -> Self {
+        Self::new(prefixed(&format!("lfr/n100k-{stream}.events.gz"), prefix))
     }
 
     pub fn new(mut events: Vec<Event>) -> Self {

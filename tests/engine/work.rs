@@ -66,10 +66,21 @@ fn work_on_a_skewed_graph_grows_about_linearly() {
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
 fn most_events_on_a_settled_graph_wake_nobody() {
+    let edges = support::events("lfr/n100k.edges.gz");
+    for (stream, most_evaluations, most_scanned) in [("churn", 0.15, 3.0), ("drift", 0.4, 10.0)] {
+        let mut detector = Detector::new(Config::default()).unwrap();
+        detector.apply_batch(&edges).unwrap();
+        detector.correct();
+        let events = support::events(&format!("lfr/n100k-{stream}.events.gz"));
+        let (evaluations, scanned) = work(&mut detector, &events, 100);
+        assert!(evaluations < most_evaluations && scanned < most_scanned, "{stream}");
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn a_graph_is_built_from_nothing_with_less_than_one_evaluation_an_edge() {
     let mut detector = Detector::new(Config::default()).unwrap();
-    detector.apply_batch(&support::events("lfr/n100k.edges.gz")).unwrap();
-    detector.correct();
-    let (evaluations, scanned) =
-        work(&mut detector, &support::events("lfr/n100k-churn.events.gz"), 100);
-    assert!(evaluations < 0.5 && scanned < 10.0);
+    let (evaluations, scanned) = work(&mut detector, &support::events("lfr/n100k.edges.gz"), 1000);
+    assert!(evaluations < 1.0 && scanned < 12.0 && detector.stats().corrections <= 16);
 }
