@@ -77,7 +77,7 @@ impl Graph {
 
     fn apply_in_stages(&mut self, events: &[Event], edits: &mut Edits, prefetch: &impl Fn(NodeId)) {
         const RING: usize = 4 * AHEAD;
-        let (mut keys, mut slots) = ([[Key::TEXT; 2]; RING], [UNKNOWN; RING]);
+        let (mut keys, mut slots) = ([[Key::NONE; 2]; RING], [UNKNOWN; RING]);
         for step in 0..events.len() + 3 * AHEAD {
             let behind =
                 |stages| Some(step.wrapping_sub(stages * AHEAD)).filter(|&at| at < events.len());
@@ -98,7 +98,7 @@ impl Graph {
 
     #[inline(always)]
     fn keys(&self, event: &Event) -> [Key; 2] {
-        let Some([source, target]) = event.ends() else { return [Key::TEXT; 2] };
+        let Some([source, target]) = event.ends() else { return [Key::NONE; 2] };
         [self.names.key(source), self.names.key(target)]
     }
 

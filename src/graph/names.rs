@@ -7,12 +7,16 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::{NodeId, lengthen, prefetch};
 use crate::event::Name;
 
-/// A name's value, if it is a small whole number.
+/// A look-up that is half done.
 #[derive(Clone, Copy)]
-pub(super) struct Key(usize);
+pub(super) enum Key {
+    Number(u32),
+    /// A slot whose name has a like hash, and so most likely is the one.
+    Guess(NodeId),
+}
 
 impl Key {
-    pub(super) const TEXT: Self = Self(usize::MAX);
+    pub(super) const NONE: Self = Self::Guess(NodeId::NONE);
 }
 
 /// Names by slot and slots by name. A free slot holds the empty name, which no node can have.
@@ -58,22 +62,31 @@ impl Names {
     /// As [`find`](Self::find), with [`NodeId::NONE`] for a name that has no slot.
     #[inline]
     pub(super) fn slot(&self, name: &str) -> NodeId {
-        self.slot_by(self.key(name), name)
+        match small_number(name).and_then(|number| self.by_number.get(number)) {
+            Some(&node) => node,
+            None => self.find_by_hash(name).unwrap_or(NodeId::NONE),
+        }
     }
 
     /// The first step of a look-up, which asks for the memory that the second reads.
     #[inline]
     pub(super) fn key(&self, name: &str) -> Key {
-        let key = small_number(name).map_or(Key::TEXT, Key);
-        prefetch(self.by_number.get(key.0));
-        key
+        if let Some(number) = small_number(name).filter(|&number| number < self.by_number.len()) {
+            prefetch(self.by_number.get(number));
+            return Key::Number(number as u32);
+        }
+        let guess = self.by_hash.find(self.hasher.hash_one(name), |_| true).map_or(NodeId::NONE, |&node| node);
+        prefetch(self.by_slot.get(guess.index()));
+        Key::Guess(guess)
     }
 
+    /// May miss a name that has come since the key was made.
     #[inline]
-    pub(super) fn slot_by(&self, key: Key, name: &str) -> NodeId {
-        match self.by_number.get(key.0) {
-            Some(&node) => node,
-            None => self.find_by_hash(name).unwrap_or(NodeId::NONE),
+    pub(super) fn slot_by(&self, key: Key, name: &Name) -> NodeId {
+        match key {
+            Key::Number(number) => self.by_number[number as usize],
+            Key::Guess(node) if node == NodeId::NONE || self.by_slot[node] == *name => node,
+            Key::Guess(_) => self.slot(name),
         }
     }
 
