@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use hashbrown::HashMap;
 
-use super::{Belonging, Label, Members, Tally};
+use super::{Belonging, Label};
 use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch_links};
 
 /// Labels for the nodes of a frozen graph: a primary one each, and maybe shares in several.
@@ -107,11 +107,17 @@ pub(crate) fn connected_pieces(graph: &Frozen, labels: &[Label]) -> Vec<Label> {
 /// Pairs the labels of two dense partitions one to one, largest overlap first. Gives, for each new
 /// label, the old one that it carries on, or [`Label::NONE`].
 pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
-    let (mut tally, mut overlaps) = (Tally::new(label_bound(old)), Vec::new());
-    for (new, members) in Members::new(new, label_bound(new)).by_label() {
-        members.iter().for_each(|&node| tally.add(old[node], 1.0));
-        overlaps.extend(tally.drain().map(|(old, size)| ((old, new), size as u32)));
+    // Most of a label's nodes share one old label, and counting those in an array spares the map.
+    let mut first = vec![(Label::NONE, 0); label_bound(new)];
+    let mut others: HashMap<(Label, Label), usize> = HashMap::new();
+    for (&old, &new) in old.iter().zip(new) {
+        match &mut first[new] {
+            (label, size) if *size == 0 || *label == old => (*label, *size) = (old, *size + 1),
+            _ => *others.entry((old, new)).or_default() += 1,
+        }
     }
+    let first = first.into_iter().zip(0..).map(|((old, size), new)| ((old, Label(new)), size));
+    let mut overlaps: Vec<_> = first.filter(|&(_, size)| size > 0).chain(others).collect();
     overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
     let (mut taken, mut matches) =
         (vec![false; label_bound(old)], vec![Label::NONE; label_bound(new)]);

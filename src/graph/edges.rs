@@ -129,14 +129,20 @@ impl Edges {
     /// Returns the weight that the links between the two nodes must now have.
     #[inline]
     fn store_exact(&mut self, ends: Ends, weight: Weight) -> f32 {
-        let rounded = weight.rounded();
-        if self.exact.is_empty() && !self.directed && weight.is_count(rounded) {
-            return rounded;
+        if let Some(count) = weight.as_count().filter(|_| !self.directed) {
+            if !self.exact.is_empty() {
+                self.exact.remove(&ends);
+            }
+            return count;
         }
-        if weight != Weight::ZERO && (self.directed || !weight.is_count(rounded)) {
-            self.exact.insert(ends, weight);
-        } else {
+        self.store_in_table(ends, weight)
+    }
+
+    fn store_in_table(&mut self, ends: Ends, weight: Weight) -> f32 {
+        if weight == Weight::ZERO {
             self.exact.remove(&ends);
+        } else {
+            self.exact.insert(ends, weight);
         }
         let reverse = self.directed.then(|| self.exact.get(&[ends[1], ends[0]])).flatten();
         reverse.map_or(weight, |&reverse| weight.plus(reverse)).rounded()

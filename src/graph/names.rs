@@ -75,7 +75,10 @@ impl Names {
             prefetch(self.by_number.get(number));
             return Key::Number(number as u32);
         }
-        let guess = self.by_hash.find(self.hasher.hash_one(name), |_| true).map_or(NodeId::NONE, |&node| node);
+        let guess = self
+            .by_hash
+            .find(self.hasher.hash_one(name), |_| true)
+            .map_or(NodeId::NONE, |&node| node);
         prefetch(self.by_slot.get(guess.index()));
         Key::Guess(guess)
     }

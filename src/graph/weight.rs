@@ -64,10 +64,13 @@ impl Weight {
         (self.0 / ONE) as f64 + (self.0 % ONE) as f64 / ONE as f64
     }
 
-    /// Whether its [`rounded`](Self::rounded) form is a whole number that gives the weight back.
+    /// The weight as an `f32`, if it is a whole number that one holds exactly.
     #[inline]
-    pub(super) fn is_count(self, rounded: f32) -> bool {
-        self.0 <= LARGEST_COUNT * ONE && Self::from_count(rounded as u32) == self
+    pub(super) fn as_count(self) -> Option<f32> {
+        // Nearly all weights fit 64 bits, where dividing by a constant is quick.
+        let count =
+            u64::try_from(self.0).map_or_else(|_| self.0 / ONE, |low| (low / ONE as u64).into());
+        (count <= LARGEST_COUNT && count * ONE == self.0).then_some(count as u32 as f32)
     }
 
     #[inline]
@@ -106,6 +109,6 @@ mod tests {
     #[test]
     fn only_small_whole_numbers_are_counts() {
         let weights = [16_777_216.0, 16_777_217.0, 1.000_000_000_1].map(Weight::from_f64);
-        assert_eq!(weights.map(|weight| weight.is_count(weight.rounded())), [true, false, false]);
+        assert_eq!(weights.map(Weight::as_count), [Some(16_777_216.0), None, None]);
     }
 }

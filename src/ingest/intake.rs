@@ -4,7 +4,7 @@ use super::bytes::Origin;
 use super::error::{Fault, Flow, Notes, Place, fault, quoted};
 use super::record::{ByRole, Clock, Interpreter, Record, Value, Verb};
 use super::{Settings, limits};
-use crate::event::{Event, Name};
+use crate::event::{Event, Name, Time};
 use crate::text::counted;
 
 /// So many skipped records are shown one by one.
@@ -14,9 +14,31 @@ const SHOWN_FAULTS: u64 = 5;
 pub(super) trait Sink {
     fn push(&mut self, event: Event, graph: Option<Name>, clock: &Clock) -> Flow;
 
+    /// As [`push`](Self::push), for a sink that can do without building the event.
+    fn push_edge(&mut self, edge: PlainEdge<'_>, clock: &Clock) -> Flow {
+        self.push(edge.event(), None, clock)
+    }
+
     /// The next event may be long in coming.
     fn flush(&mut self) -> Flow {
         Ok(())
+    }
+}
+
+/// A valid edge event of no particular graph, with its names still in the log's text.
+#[derive(Clone, Copy)]
+pub(super) struct PlainEdge<'a> {
+    pub(super) verb: Verb,
+    pub(super) ends: [&'a str; 2],
+    pub(super) weight: Option<f64>,
+    pub(super) time: Option<Time>,
+}
+
+impl PlainEdge<'_> {
+    #[inline(always)]
+    fn event(self) -> Event {
+        let op = self.verb.op(self.ends[0].into(), self.ends[1].into(), self.weight);
+        Event { op, time: self.time }
     }
 }
 
@@ -88,6 +110,14 @@ impl<'a> Intake<'a> {
         self.edges += u64::from(Verb::of_event(&event).0.name_count() == 2);
         self.allow_edges(self.edges).map_err(|fault| fault.at(place))?;
         self.sink.push(event, graph, &self.interpreter.clock)
+    }
+
+    #[inline(always)]
+    pub(super) fn edge(&mut self, place: Place, edge: PlainEdge<'_>) -> Flow {
+        self.counts.events += 1;
+        self.edges += 1;
+        self.allow_edges(self.edges).map_err(|fault| fault.at(place))?;
+        self.sink.push_edge(edge, &self.interpreter.clock)
     }
 
     #[inline]

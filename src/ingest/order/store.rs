@@ -13,7 +13,7 @@ use crate::ingest::error::{Flow, Halt, fault};
 use crate::ingest::record::Verb;
 
 /// So many sorted stretches, as logs that were joined end to end have, are merged on the way out.
-const FEW_STRETCHES: usize = 32;
+const FEW_STRETCHES: usize = 4096;
 
 /// After so many entries, room is made for `MANY_ENTRIES` at once.
 const FEW_ENTRIES: usize = 1 << 14;
@@ -51,8 +51,15 @@ impl Store {
         self.bytes() >= self.budget
     }
 
-    #[inline]
-    pub fn push(&mut self, event: &Event, graph: Option<&Name>) -> Flow {
+    /// The names are the source, the target and the graph, each empty where there is none.
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        verb: Verb,
+        names: [&str; 3],
+        weight: Option<f64>,
+        time: Option<Time>,
+    ) -> Flow {
         if self.is_full() {
             self.spill().map_err(no_room)?;
         }
@@ -60,18 +67,14 @@ impl Store {
             let few = std::mem::replace(&mut self.entries, large_vec(MANY_ENTRIES));
             self.entries.extend(few);
         }
-        let (verb, weight) = Verb::of_event(event);
-        let (start, mut lengths) = (self.names.len() as u32, [0; 3]);
-        for (index, name) in event.names().enumerate().chain(graph.map(|graph| (2, graph))) {
-            lengths[index] = name.len() as u16;
-            self.names.push_str(name);
-        }
-        let key = event.time.unwrap_or(self.last_key);
+        let (start, lengths) = (self.names.len() as u32, names.map(|name| name.len() as u16));
+        self.names.extend(names);
+        let key = time.unwrap_or(self.last_key);
         if key < std::mem::replace(&mut self.last_key, key) && self.setbacks.len() < FEW_STRETCHES {
             self.setbacks.push(self.entries.len());
         }
         let weight = weight.unwrap_or(f64::NAN);
-        self.entries.push(Entry { key, timed: event.time.is_some(), verb, weight, start, lengths });
+        self.entries.push(Entry { key, timed: time.is_some(), verb, weight, start, lengths });
         Ok(())
     }
 

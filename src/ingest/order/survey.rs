@@ -7,7 +7,7 @@ use crate::event::{Event, Name, Time, TimeUnit};
 use crate::ingest::Settings;
 use crate::ingest::error::{Flow, Halt};
 use crate::ingest::format::Pace;
-use crate::ingest::intake::Sink;
+use crate::ingest::intake::{PlainEdge, Sink};
 use crate::ingest::record::{Clock, Verb, is_unix_time, unit_by_size};
 
 /// The memory for sorting, in MiB, unless `--sort-memory` says otherwise.
@@ -94,30 +94,39 @@ impl Survey {
     pub fn dropped_too_soon(&self) -> bool {
         self.store.is_none() && self.times.late > 0
     }
-}
 
-impl Sink for Survey {
-    fn push(&mut self, event: Event, graph: Option<Name>, clock: &Clock) -> Flow {
-        match event.time {
+    /// Notes the next event, and gives the store if it is to be kept.
+    #[inline(always)]
+    fn admit(&mut self, verb: Verb, time: Option<Time>, clock: &Clock) -> Flow<Option<&mut Store>> {
+        match time {
             Some(time) => self.times.add(time),
             None if self.times.span.is_none() && self.patience < usize::MAX => {
-                self.untimed_edges += u64::from(Verb::of_event(&event).0.name_count() == 2);
+                self.untimed_edges += u64::from(verb.name_count() == 2);
             }
             None => {}
         }
         self.position += 1;
-        match &mut self.store {
-            _ if self.untimed_edges == UNTIMED_EDGES => Err(Halt::Enough),
-            // With dates in doubt the order is too, and the pass must go on to settle them.
-            None if self.times.late > 0 && !clock.has_doubt() => Err(Halt::Enough),
-            Some(store) if self.times.late == 0 && store.bytes() >= self.patience => {
-                self.store = None;
-                Ok(())
-            }
-            Some(store) if self.wanted.contains(&(self.position - 1)) => {
-                store.push(&event, graph.as_ref())
-            }
-            _ => Ok(()),
+        // With dates in doubt the order is too, and the pass must go on to settle them.
+        if self.untimed_edges == UNTIMED_EDGES || (self.dropped_too_soon() && !clock.has_doubt()) {
+            return Err(Halt::Enough);
         }
+        self.store.take_if(|store| self.times.late == 0 && store.bytes() >= self.patience);
+        Ok(self.store.as_mut().filter(|_| self.wanted.contains(&(self.position - 1))))
+    }
+}
+
+impl Sink for Survey {
+    fn push(&mut self, event: Event, graph: Option<Name>, clock: &Clock) -> Flow {
+        let (verb, weight) = Verb::of_event(&event);
+        let mut names = event.names().map(Name::as_str);
+        let names = [names.next(), names.next(), graph.as_deref()].map(Option::unwrap_or_default);
+        self.admit(verb, event.time, clock)?
+            .map_or(Ok(()), |store| store.push(verb, names, weight, event.time))
+    }
+
+    fn push_edge(&mut self, edge: PlainEdge<'_>, clock: &Clock) -> Flow {
+        let PlainEdge { verb, ends: [source, target], weight, time } = edge;
+        self.admit(verb, time, clock)?
+            .map_or(Ok(()), |store| store.push(verb, [source, target, ""], weight, time))
     }
 }

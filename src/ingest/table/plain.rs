@@ -5,9 +5,9 @@
 
 use super::layout::Layout;
 use super::rows::{PLAIN_CELLS, Rows};
-use crate::event::{Event, MAX_WEIGHT, Time};
+use crate::event::{MAX_WEIGHT, Time};
 use crate::ingest::error::{Flow, Place};
-use crate::ingest::intake::Intake;
+use crate::ingest::intake::{Intake, PlainEdge};
 use crate::ingest::limits;
 use crate::ingest::record::{Interpreter, Role, Verb, number};
 use crate::ingest::settings::Decimal;
@@ -64,8 +64,8 @@ impl<'a> Plain<'a> {
             && length <= limits::NAME_BYTES
             && let Some((verb, weight, time)) = self.parts(&cells)
         {
-            let op = verb.op(cells[self.source].into(), cells[self.target].into(), weight);
-            intake.event(Place::Line(rows.line), Event { op, time }, None)?;
+            let ends = [cells[self.source], cells[self.target]];
+            intake.edge(Place::Line(rows.line), PlainEdge { verb, ends, weight, time })?;
             rows.skip_line(length);
         }
         Ok(())
