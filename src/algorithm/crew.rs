@@ -9,7 +9,7 @@ use rayon::{Scope, ThreadPool};
 #[derive(Clone, Copy)]
 pub(crate) enum Crew<'a> {
     Nobody,
-    /// The caller works in place of one of its threads, and so need not wait for them to wake.
+    /// The caller starts on the items at once, without waiting for a thread of this pool to wake.
     Pool(&'a ThreadPool),
     /// The pool that the caller is a thread of.
     Current,

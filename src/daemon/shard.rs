@@ -121,7 +121,10 @@ impl Shard {
             portions.values_mut().for_each(|portion| portion.events.push(Event::tick(now)));
         }
         for (graph, portion) in portions {
-            let changes = self.detector(&graph)?.apply_batch(&portion.events)?.clone();
+            let detector = self.detector(&graph)?;
+            let changes = detector.apply_batch(&portion.events)?.clone();
+            // The stream may now fall quiet, and the next snapshot would have to run the correction.
+            detector.copy_for_correction(usize::MAX);
             outcome.changes.push((graph, changes));
         }
         if cue.correct {

@@ -4,7 +4,7 @@
 //! Each is asked for some events before it is needed, so that the chains run side by side.
 
 use super::names::Key;
-use super::{Edits, Graph, Neighbourhood, NodeId};
+use super::{Edits, Graph, NodeId};
 use crate::event::Event;
 
 /// Memory is asked for so many events before it is read.
@@ -14,7 +14,7 @@ pub(crate) const AHEAD: usize = 8;
 const CACHED_EVENTS: usize = 256;
 
 /// A graph with fewer edges stays in the cache.
-const CACHED_EDGES: usize = 50_000;
+pub(super) const CACHED_EDGES: usize = 50_000;
 
 /// The slots of an event's names, or [`NodeId::NONE`] for one that had none when it was looked up.
 pub(super) type Known = [NodeId; 2];
@@ -52,26 +52,6 @@ impl Graph {
         }
         if edits.edges_cancel_out() {
             edits.edges.clear();
-        }
-    }
-
-    /// For a walk over the links of `nodes` that has reached `position`, asks for what later steps
-    /// read. `prefetch` is told of the next node's neighbours.
-    #[inline]
-    pub(crate) fn read_ahead(&self, nodes: &[NodeId], position: usize, prefetch: impl Fn(NodeId)) {
-        if self.edges.pairs <= CACHED_EDGES {
-            return;
-        }
-        if let Some(&node) = nodes.get(position + 6) {
-            self.edges.adjacency.prefetch_entry(node);
-            prefetch(node);
-        }
-        if let Some(&node) = nodes.get(position + 3) {
-            self.edges.adjacency.prefetch_list(node);
-        }
-        let first = if position == 0 { 0 } else { position + 1 };
-        for &node in &nodes[first..nodes.len().min(position + 2)] {
-            self.links(node).iter().take(64).for_each(|link| prefetch(link.node));
         }
     }
 

@@ -3,7 +3,7 @@
 //! An allocation for each list would scatter them over small pages, and cost a call whenever one
 //! grows. Here the blocks of each size stay packed: the last one fills the gap that another leaves.
 
-use super::memory::{LINKS_IN_A_LINE, large_vec, prefetch};
+use super::memory::{LINKS_IN_A_LINE, large_vec, make_room, prefetch};
 use super::{Link, NodeId};
 
 /// The links that a block of each class holds. From 8 up, blocks are whole cache lines.
@@ -12,10 +12,9 @@ pub(super) const LARGEST_BLOCK: usize = CAPACITIES[CAPACITIES.len() - 1] as usiz
 
 /// A multiple of every capacity.
 const PAGE_LINKS: usize = 384;
-/// Pages are allocated so many at a time, so that growth never copies a large graph.
-const SEGMENT_PAGES: usize = 1 << 14;
-/// Until it has so many pages, the first segment grows by doubling.
-const FEW_PAGES: usize = 1 << 8;
+/// The first segment doubles up to so many pages. More segments follow, so that growth never
+/// copies a large graph.
+const SEGMENT_PAGES: usize = 1 << 13;
 
 #[repr(align(64))]
 struct Page([Link; PAGE_LINKS]);
@@ -153,12 +152,11 @@ impl Blocks {
     fn new_page(&mut self) -> u32 {
         let page = self.ranks.len();
         if page.is_multiple_of(SEGMENT_PAGES) {
-            self.segments.push(Vec::new());
+            self.segments.push(large_vec(page.min(SEGMENT_PAGES)));
         }
         let segment = &mut self.segments[page / SEGMENT_PAGES];
-        if page >= FEW_PAGES && segment.capacity() < SEGMENT_PAGES {
-            let few = std::mem::replace(segment, large_vec(SEGMENT_PAGES));
-            segment.extend(few);
+        if segment.len() == segment.capacity() {
+            make_room(segment, 1);
         }
         segment.push(Page([Link::NONE; PAGE_LINKS]));
         self.ranks.push(0);

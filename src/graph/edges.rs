@@ -76,9 +76,8 @@ impl Edges {
         if new == old {
             return (old, new);
         }
-        if self.freezer.is_some() {
-            self.preserve(ends);
-        }
+        self.preserve(near);
+        self.preserve(far);
         let after = self.store_exact(ends, new);
         match position {
             None => {
@@ -106,11 +105,13 @@ impl Edges {
         select_unpredictable(is_shorter, [first, second], [second, first])
     }
 
-    #[cold]
-    fn preserve(&mut self, ends: Ends) {
-        if let Some(mut freezer) = self.freezer.take() {
-            ends.into_iter().for_each(|node| freezer.preserve(self, node));
-            self.freezer = Some(freezer);
+    /// Must come before any change to a node's list or strength.
+    #[inline]
+    pub(super) fn preserve(&mut self, node: NodeId) {
+        if self.freezer.is_some() {
+            let mut freezer = self.freezer.take();
+            freezer.iter_mut().for_each(|freezer| freezer.preserve(self, node));
+            self.freezer = freezer;
         }
     }
 

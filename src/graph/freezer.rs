@@ -3,9 +3,8 @@
 //! All at once, the copy would hold up one batch for as long as thousands take. So a sweep copies
 //! the nodes in turn, and a node that is about to change goes ahead of its turn.
 
-use super::{Edges, Frozen, Link, Neighbourhood, NodeId};
+use super::{Edges, Frozen, Graph, Link, Neighbourhood, NodeId};
 
-#[derive(Clone)]
 pub(crate) struct Freezer {
     /// The nodes in the order of their copying. Their links still name slots.
     lists: Frozen,
@@ -17,13 +16,13 @@ pub(crate) struct Freezer {
 }
 
 impl Freezer {
-    pub(super) fn new(edges: &Edges, slots: usize, with_direction: bool) -> Self {
+    fn new(edges: &Edges, slots: usize, with_direction: bool) -> Self {
         let lists = Frozen::with_capacity(slots, 2 * edges.pairs);
         Self { lists, positions: vec![NodeId::NONE; slots], swept: 0, with_direction }
     }
 
     /// Copies a node, unless it has been copied or came later.
-    #[inline]
+    #[inline(never)]
     pub(super) fn preserve(&mut self, edges: &Edges, node: NodeId) {
         if let Some(position @ &mut NodeId::NONE) = self.positions.get_mut(node.index()) {
             *position = NodeId::new(self.lists.node_count());
@@ -35,7 +34,7 @@ impl Freezer {
     }
 
     /// Goes on for about so many links, and tells whether the copy is whole.
-    pub(super) fn sweep(&mut self, edges: &Edges, mut links: usize) -> bool {
+    fn sweep(&mut self, edges: &Edges, mut links: usize) -> bool {
         while links > 0 && self.swept < self.positions.len() {
             let node = NodeId::new(self.swept);
             edges.adjacency.prefetch_list(NodeId::new(self.swept + 8));
@@ -44,6 +43,57 @@ impl Freezer {
             self.swept += 1;
         }
         self.swept == self.positions.len()
+    }
+}
+
+impl Graph {
+    /// Begins a copy of the graph as it is now.
+    pub(crate) fn start_freezing(&mut self, with_direction: bool) {
+        let freezer = Freezer::new(&self.edges, self.slot_count(), with_direction);
+        self.edges.freezer = Some(Box::new(freezer));
+    }
+
+    /// Copies about so many more links, and gives the copy up once it is whole.
+    #[inline]
+    pub(crate) fn go_on_freezing(&mut self, links: usize) -> Option<Freezer> {
+        let mut freezer = self.edges.freezer.take()?;
+        if freezer.sweep(&self.edges, links) {
+            return Some(*freezer);
+        }
+        self.edges.freezer = Some(freezer);
+        None
+    }
+
+    /// What the copy in the making will hold.
+    pub(crate) fn earlier(&self) -> Earlier<'_> {
+        Earlier(&self.edges)
+    }
+}
+
+/// The graph as it was when a copy began, while that is still in the making.
+pub(crate) struct Earlier<'a>(&'a Edges);
+
+impl Earlier<'_> {
+    /// The copy, for a node that is in it. Any other node has not changed.
+    fn source(&self, node: NodeId) -> &dyn Neighbourhood {
+        match &self.0.freezer {
+            Some(freezer) if freezer.positions[node] != NodeId::NONE => &**freezer,
+            _ => self.0,
+        }
+    }
+}
+
+impl Neighbourhood for Earlier<'_> {
+    fn links(&self, node: NodeId) -> &[Link] {
+        self.source(node).links(node)
+    }
+
+    fn strength(&self, node: NodeId) -> f64 {
+        self.source(node).strength(node)
+    }
+
+    fn incoming(&self, node: NodeId, position: usize) -> f32 {
+        self.source(node).incoming(node, position)
     }
 }
 
@@ -88,6 +138,7 @@ mod tests {
             ];
             graph.apply_batch(&events, &mut edits, |_| {});
             graph.release(&edits.departed);
+            assert_eq!(Frozen::renumbered(&graph.earlier(), &order, true), expected);
             graph.go_on_freezing(100)
         });
         assert_ne!(Frozen::renumbered(&graph, &graph.nodes().collect::<Vec<_>>(), true), expected);

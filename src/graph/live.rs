@@ -2,8 +2,7 @@
 
 use super::batch::{Known, UNKNOWN};
 use super::{
-    EdgeChange, Edges, Edits, Ends, Freezer, Link, Names, Neighbourhood, NodeId, Weight, Window,
-    slot_mut,
+    EdgeChange, Edges, Edits, Ends, Link, Names, Neighbourhood, NodeId, Weight, Window, slot_mut,
 };
 use crate::event::{Event, Name, Op, Time};
 
@@ -88,35 +87,12 @@ impl Graph {
         }
     }
 
-    /// Begins a copy of the graph as it is now.
-    pub(crate) fn start_freezing(&mut self, with_direction: bool) {
-        let freezer = Freezer::new(&self.edges, self.slot_count(), with_direction);
-        self.edges.freezer = Some(Box::new(freezer));
-    }
-
-    /// Copies about so many more links, and gives the copy up once it is whole.
-    #[inline]
-    pub(crate) fn go_on_freezing(&mut self, links: usize) -> Option<Freezer> {
-        let mut freezer = self.edges.freezer.take()?;
-        if freezer.sweep(&self.edges, links) {
-            return Some(*freezer);
-        }
-        self.edges.freezer = Some(freezer);
-        None
-    }
-
-    /// What the copy in the making will be.
-    pub(crate) fn whole_copy(&self) -> Option<Freezer> {
-        let mut freezer = Freezer::clone(self.edges.freezer.as_ref()?);
-        freezer.sweep(&self.edges, usize::MAX);
-        Some(freezer)
-    }
-
     /// Frees the slots of departed nodes, once nothing needs their names.
     #[inline]
     pub(crate) fn release(&mut self, departed: &[NodeId]) {
         for &node in departed {
             self.names.remove(node);
+            self.edges.preserve(node);
             self.edges.adjacency.set(node, &[], 0.0);
         }
     }

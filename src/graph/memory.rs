@@ -1,4 +1,4 @@
-//! Hints about memory. They change no result, and hold all of the crate's `unsafe`.
+//! Hints to the processor and the allocator. They change no result, and hold all of the crate's `unsafe`.
 
 use super::Link;
 
@@ -58,7 +58,10 @@ pub(crate) fn large_vec<T>(capacity: usize) -> Vec<T> {
         let pages = (capacity * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE;
         if pages > 0 {
             let first = start.wrapping_add(skipped).cast();
-            #[expect(unsafe_code, reason = "a third of an event's time went on the TLB")]
+            #[expect(
+                unsafe_code,
+                reason = "huge pages take a quarter off an event on a large graph"
+            )]
             // SAFETY: the range lies within the allocation, and this advice changes no content.
             // A kernel without huge pages refuses it, which is harmless.
             unsafe {
@@ -88,7 +91,7 @@ pub(crate) fn recycle<T>(scratch: &mut Vec<T>) {
 
 /// Makes room for `length` items, doubling as a `Vec` does, but into a [`large_vec`].
 #[cold]
-pub(crate) fn make_room<T>(items: &mut Vec<T>, length: usize) {
+pub(super) fn make_room<T>(items: &mut Vec<T>, length: usize) {
     let mut larger = large_vec(length.max(2 * items.capacity()));
     larger.append(items);
     *items = larger;

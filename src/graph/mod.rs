@@ -15,6 +15,7 @@ mod names;
 mod node;
 mod static_graph;
 mod triangles;
+mod walk;
 mod weight;
 mod window;
 

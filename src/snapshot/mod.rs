@@ -62,7 +62,7 @@ impl Detector {
     /// Writes the whole state, compressed and with a checksum, in time linear in the graph.
     ///
     /// A restored detector goes on exactly as this one would have. To replace a file safely, write
-    /// a new one, sync it and rename it.
+    /// a new one, sync it and rename it. A drift correction in flight is finished first.
     ///
     /// ```
     /// use labeltide::{Config, Detector, Event};

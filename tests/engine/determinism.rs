@@ -1,6 +1,6 @@
 //! The same events give the same changes: on any thread count, with or without a restore between.
 
-use labeltide::{Algorithm, Changes, Config, Correction, Detector, Event, Membership, Stats};
+use labeltide::{Changes, Config, Correction, Detector, Event, Membership, Stats};
 
 use crate::streams::{drifting_groups, every_rule, mixed_batches};
 
@@ -55,28 +55,6 @@ fn a_correction_in_flight_survives_a_restore() {
         drifting_groups(7, 12_000, 200_000).chunks(2500).map(<[Event]>::to_vec).collect();
     for config in every_rule().take(2) {
         assert_repeats(&config.window(110_000), &batches, 5);
-    }
-}
-
-#[test]
-fn a_snapshot_taken_while_the_graph_is_being_copied_changes_nothing() {
-    let events = drifting_groups(3, 12_000, 130_000);
-    let configs = [Config::default(), Config::default().algorithm(Algorithm::LabelRankT)];
-    for config in configs.map(|config| config.directed(true).window(90_000)) {
-        let [mut plain, mut saving, mut restored] =
-            [(); 3].map(|()| Detector::new(config.clone()).unwrap());
-        let (opening, rest) = events.split_at(80_000);
-        // The first batch starts a correction, and the copy takes several of the next.
-        for (number, batch) in [opening].into_iter().chain(rest.chunks(1000)).enumerate() {
-            let changes = plain.apply_batch(batch).unwrap();
-            assert!(changes == saving.apply_batch(batch).unwrap(), "{config:?}");
-            assert!(changes == restored.apply_batch(batch).unwrap(), "{config:?}");
-            if number == 1 {
-                assert_eq!(plain.stats().corrections, 0);
-                restored = Detector::restore(&saved(&saving)[..]).unwrap();
-            }
-        }
-        assert!(plain.stats().corrections_adopted > 0);
     }
 }
 

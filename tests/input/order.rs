@@ -7,8 +7,16 @@ use crate::{Scratch, brief, read, run};
 
 #[test]
 fn a_sort_is_stable_in_memory_and_on_disk() {
-    let sorted_at_first = |row: u64| if row < 110_000 { row / 3 } else { row * 7919 % 1000 };
-    let mut rows: Vec<_> = (0..120_000).map(|row| (row, sorted_at_first(row))).collect();
+    assert_sorts(|row| if row < 110_000 { row / 3 } else { row * 7519 % 1000 });
+}
+
+#[test]
+fn so_it_is_for_logs_that_were_joined_end_to_end() {
+    assert_sorts(|row| row % 17_000 / 3);
+}
+
+fn assert_sorts(time_of: fn(u64) -> u64) {
+    let mut rows: Vec<_> = (0..120_000).map(|row| (row, time_of(row))).collect();
     let log: String = rows.iter().map(|(row, time)| format!("{row} x {time}\n")).collect();
     rows.sort_by_key(|&(_, time)| time);
     let line = |(row, time): &(u64, u64)| {

@@ -128,9 +128,9 @@ impl Rule for Tide {
             let labels = [context.labels.of(change.ends[0]), context.labels.of(change.ends[1])];
             let delta = change.delta();
             let cost = COSTS[usize::from(labels[0] == labels[1])][usize::from(delta > 0.0)];
-            for end in 0..2 {
-                self.masses[labels[end]].volume += delta;
-                self.spend(context, change.ends[end], cost * delta.abs() as f32);
+            for (&node, &label) in change.ends.iter().zip(&labels) {
+                self.masses[label].volume += delta;
+                self.spend(context, node, cost * delta.abs() as f32);
             }
         }
     }

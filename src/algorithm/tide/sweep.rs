@@ -8,7 +8,8 @@ use crate::graph::{
     Frozen, Link, Neighbourhood, NodeId, large_table, prefetch, prefetch_ends, prefetch_links,
 };
 
-/// A quick test that keeps failing is given up for the round. It costs a third of a tally.
+/// The quick test of a node's place costs a third of a tally. So a pass earns two credits, a failure
+/// costs one, and at this debt the test is given up for the round.
 const CREDIT: i32 = 64;
 
 /// The tables for more nodes than this are read ahead.
@@ -57,21 +58,14 @@ impl Level<'_> {
         let all_labels = (0..labels.len()).map(Label::new);
         let mut unused: Vec<Label> = all_labels.filter(|&label| masses[label].size == 0).collect();
         let mut tally = Tally::new(labels.len());
-        // A node is in the queue exactly while its slack is negative.
+        // A node is awake exactly while its slack is negative.
         let mut slacks = large_table(labels.len(), 0.0_f32);
         order.iter().for_each(|&node| slacks[node] = -1.0);
         let (mut round, mut woken) = (order.to_vec(), vec![NodeId::NONE; labels.len() + 1]);
         while !round.is_empty() {
             let (mut woken_count, mut credit) = (0, 0);
             for (position, &node) in round.iter().enumerate() {
-                if self.is_beyond_cache() {
-                    prefetch_ends(self.links_at(&round, position + 4), labels);
-                    for link in self.links_at(&round, position + 2) {
-                        tally.prefetch(labels[link.node]);
-                        prefetch(masses.get(labels[link.node].index()));
-                    }
-                    prefetch_links(self.links_at(&round, position + 8));
-                }
+                self.read_ahead(&round[position..], labels, &masses, &tally);
                 let (links, mass, left) = (self.graph.links(node), self.mass(node), labels[node]);
                 let is_alone = masses[left].size == mass.size;
                 if credit > -CREDIT && !is_alone {
@@ -110,6 +104,19 @@ impl Level<'_> {
             }
             round.clear();
             round.extend_from_slice(&woken[..woken_count]);
+        }
+    }
+
+    /// Asks for what the next `nodes` will read, one step of the chain for each distance.
+    #[inline(always)]
+    fn read_ahead(&self, nodes: &[NodeId], labels: &[Label], masses: &[Mass], tally: &Tally) {
+        if self.is_beyond_cache() {
+            prefetch_links(self.links_at(nodes, 8));
+            prefetch_ends(self.links_at(nodes, 4), labels);
+            for link in self.links_at(nodes, 2) {
+                tally.prefetch(labels[link.node]);
+                prefetch(masses.get(labels[link.node].index()));
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::task::{Proposal, Task};
 use crate::engine::pool;
-use crate::graph::{Freezer, Graph};
+use crate::graph::{Freezer, Graph, Neighbourhood};
 
 /// Whoever takes the task computes the proposal: a pool's thread, or the caller who needs it.
 #[derive(Clone)]
@@ -36,7 +36,12 @@ impl Job {
     pub(super) fn start(&self, copy: Freezer, threads: usize) {
         self.hand_over(copy);
         let (job, spare) = (self.clone(), pool::all_but_one(threads));
-        pool::start(spare, move || job.run_unless_taken(None, spare));
+        pool::start(spare, move || {
+            let waiting = job.waiting().take_if(|waiting| waiting.copy.is_some());
+            if let Some(Waiting { task, copy: Some(copy) }) = waiting {
+                job.run(&task, copy, spare);
+            }
+        });
     }
 
     pub(super) fn hand_over(&self, copy: Freezer) {
@@ -47,16 +52,18 @@ impl Job {
 
     /// Waits for the proposal, or computes it.
     pub(crate) fn proposal(&self, graph: &Graph, threads: usize) -> &Proposal {
-        self.run_unless_taken(Some(graph), threads);
-        self.0.proposal.wait()
+        let waiting = self.waiting().take();
+        match waiting {
+            Some(Waiting { task, copy: Some(copy) }) => self.run(&task, copy, threads),
+            Some(Waiting { task, copy: None }) => self.run(&task, graph.earlier(), threads),
+            None => self.0.proposal.wait(),
+        }
     }
 
-    fn run_unless_taken(&self, graph: Option<&Graph>, threads: usize) {
-        let Some(Waiting { task, copy }) = self.waiting().take() else { return };
-        let Some(copy) = copy.or_else(|| graph?.whole_copy()) else { return };
-        let scene = task.freeze(&copy);
-        drop(copy);
-        self.0.proposal.get_or_init(|| task.propose(&scene, threads));
+    fn run(&self, task: &Task, source: impl Neighbourhood, threads: usize) -> &Proposal {
+        let scene = task.freeze(&source);
+        drop(source);
+        self.0.proposal.get_or_init(|| task.propose(&scene, threads))
     }
 
     fn waiting(&self) -> MutexGuard<'_, Option<Waiting>> {

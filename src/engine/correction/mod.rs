@@ -58,20 +58,27 @@ impl Detector {
         let Some(algorithm) = self.config.corrector() else { return };
         if let Some(pending) = &mut self.corrector.pending {
             pending.changes_left = pending.changes_left.saturating_sub(changes as u64);
-            if pending.changes_left > 0 {
-                if let Some(copy) = self.graph.go_on_freezing(COPIED_PER_CHANGE * changes) {
-                    pending.job.start(copy, self.config.threads);
-                }
-                return;
+            if pending.changes_left == 0 {
+                self.adopt_pending();
             }
-            self.adopt_pending();
         }
-        if self
-            .corrector
-            .pace
-            .is_due(&self.graph, algorithm, || self.tracker.modularity(&self.graph))
+        let modularity = || self.tracker.modularity(&self.graph);
+        if self.corrector.pending.is_none()
+            && self.corrector.pace.is_due(&self.graph, algorithm, modularity)
         {
             self.start_routine(algorithm);
+        }
+        self.copy_for_correction(COPIED_PER_CHANGE * changes);
+    }
+
+    /// Copies about so many links for a correction that waits for its graph, and starts it if that
+    /// was the rest. The pace of these calls shows in no result.
+    #[inline]
+    pub(crate) fn copy_for_correction(&mut self, links: usize) {
+        if let Some(pending) = &self.corrector.pending
+            && let Some(copy) = self.graph.go_on_freezing(links)
+        {
+            pending.job.start(copy, self.config.threads);
         }
     }
 
@@ -120,5 +127,42 @@ impl Detector {
             job.hand_over(copy);
         }
         self.adopt(job.proposal(&self.graph, self.config.threads), Some(&disturbed));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::algorithm::Random;
+    use crate::engine::{Config, Correction};
+    use crate::event::Event;
+
+    #[test]
+    fn a_proposal_is_the_same_at_any_pace_of_the_copy() {
+        let mut random = Random::seed_from_u64(1);
+        let arc = |time: u32| {
+            let source = random.random_range(0..9000_u32);
+            Event::add_edge(source, source / 30 * 30 + random.random_range(0..40)).at(time)
+        };
+        let events: Vec<Event> = (0..100_000).map(arc).collect();
+        let (opening, rest) = events.split_at(90_000);
+        for algorithm in [Algorithm::Tide, Algorithm::LabelRankT] {
+            let [at_once, halfway, whole] = [0, 2, 10].map(|batches| {
+                let config = Config::default().directed(true).window(90_000);
+                let mut detector = Detector::new(config.correction(Correction::Off)).unwrap();
+                detector.apply_batch(opening).unwrap();
+                detector.start_routine(algorithm);
+                for batch in rest.chunks(1000).take(batches) {
+                    detector.apply_batch(batch).unwrap();
+                    detector.copy_for_correction(COPIED_PER_CHANGE * batch.len());
+                }
+                let job = &detector.corrector.pending.as_ref().unwrap().job;
+                job.proposal(&detector.graph, 1).clone()
+            });
+            assert!(!whole.placements.is_empty());
+            assert!(at_once == whole && halfway == whole, "{algorithm}");
+        }
     }
 }

@@ -30,15 +30,16 @@ impl Tracker {
             if (first == GroupId::NONE) | (second == GroupId::NONE) {
                 continue;
             }
-            // Each test is one that rarely holds, so that it is seldom mispredicted.
             self.sums.inner_weight += delta * f64::from(u8::from(first == second));
+            // Each test begins with what rarely holds, so that it is seldom mispredicted.
             let is_in_tree = (self.seats[one].parent == other) | (self.seats[other].parent == one);
             if is_in_tree && change.after == 0.0 {
                 self.disown(one, other);
                 self.disown(other, one);
             }
             let is_alike = self.groups[first].label == self.groups[second].label;
-            if is_alike != (first == second) && change.before == 0.0 {
+            let joins_pieces = is_alike & (first != second);
+            if joins_pieces && change.before == 0.0 {
                 self.contacts.push(change.ends);
             }
         }
@@ -120,7 +121,8 @@ impl Tracker {
             Some(parent) => self.seats[parent].group,
             None => self.found(label, node),
         };
-        if self.seats[node].is_logged {
+        let has_left_a_group = self.seats[node].is_logged;
+        if has_left_a_group {
             self.relieve(group, graph.strength(node));
         }
         self.transfer(graph, node, group);

@@ -15,7 +15,7 @@ use crate::ingest::record::Verb;
 /// So many sorted stretches, as logs that were joined end to end have, are merged on the way out.
 const FEW_STRETCHES: usize = 4096;
 
-/// After so many entries, room is made for `MANY_ENTRIES` at once.
+/// After so many entries, room is made for up to `MANY_ENTRIES` at once.
 const FEW_ENTRIES: usize = 1 << 14;
 const MANY_ENTRIES: usize = 1 << 20;
 
@@ -63,8 +63,9 @@ impl Store {
         if self.is_full() {
             self.spill().map_err(no_room)?;
         }
-        if self.entries.len() == FEW_ENTRIES && self.entries.capacity() < MANY_ENTRIES {
-            let few = std::mem::replace(&mut self.entries, large_vec(MANY_ENTRIES));
+        if self.entries.len() == FEW_ENTRIES && self.runs.is_none() {
+            let room = MANY_ENTRIES.min(self.budget / size_of::<Entry>());
+            let few = std::mem::replace(&mut self.entries, large_vec(room));
             self.entries.extend(few);
         }
         let (start, lengths) = (self.names.len() as u32, names.map(|name| name.len() as u16));
