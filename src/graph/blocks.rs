@@ -94,10 +94,14 @@ impl Blocks {
     pub(super) fn prefetch(&self, block: Block, length: usize) {
         let Some(page) = self.page(block) else { return };
         let end = (block.start() + length).min(PAGE_LINKS - 1);
+        // Most lists end within four lines, which need no branch.
         for line in 0..4 {
             prefetch(page.0.get((block.start() + LINKS_IN_A_LINE * line).min(end)));
         }
         prefetch(page.0.get(end));
+        for at in (block.start() + 4 * LINKS_IN_A_LINE..end).step_by(LINKS_IN_A_LINE) {
+            prefetch(page.0.get(at));
+        }
     }
 
     /// The smallest block with room for `links`, which must be from 1 to [`LARGEST_BLOCK`].

@@ -11,6 +11,10 @@ use crate::graph::Frozen;
 /// if it moves fewer. One merge in a large graph gains little, and a reshuffle must gain much more.
 const PRICE_OF_MOVES: f64 = 0.025;
 
+/// What chance may gain: this share of the edges, but no more than so many.
+const NOISY_SHARE: f64 = 0.002;
+const NOISY_EDGES: f64 = 5.0;
+
 /// A new resolution that moves fewer nodes than this share need not win twice.
 const MINOR_SWITCH: f64 = 0.15;
 
@@ -63,8 +67,7 @@ fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<
         Effort::Final => passes.best_cold(resolution),
         _ => passes.cold(resolution),
     });
-    // Modularity would split a clique for one pendant node, which gains less than an edge's worth.
-    let noise = if effort == Effort::Final { 1e-9 } else { 1.0 / passes.graph.edge_count() as f64 };
+    let noise = if effort == Effort::Final { 1e-9 } else { noise(passes.graph) };
     let profits = trials.into_iter().zip(starts).map(|(trial, &is_warm)| {
         let is_free = is_warm && effort == Effort::Final;
         let price = if is_free {
@@ -78,6 +81,13 @@ fn improvement(passes: &Passes<'_>, standing: &Trial, effort: Effort) -> Option<
         .filter(|(profit, _)| *profit > noise)
         .reduce(|best, next| if next.0 >= best.0 { next } else { best });
     best.map(|(_, trial)| trial)
+}
+
+/// A gain of a few edges' worth is chance, and the next few events would undo it. Even in the
+/// smallest graph, modularity would split a clique for one pendant node, and gain less than one.
+fn noise(graph: &Frozen) -> f64 {
+    let edges = graph.edge_count() as f64;
+    (NOISY_SHARE * edges).clamp(1.0, NOISY_EDGES) / edges
 }
 
 /// A trial at another resolution, if that should take over now.
