@@ -4,6 +4,7 @@ mod detect;
 mod detector;
 mod evaluate;
 mod generate;
+mod heap;
 mod input;
 mod inspect;
 mod manual;
@@ -84,6 +85,7 @@ struct Usage(String);
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    heap::keep_freed_memory();
     let Err(error) = run(Arguments::parse()) else { return ExitCode::SUCCESS };
     if output::stdout_was_closed() {
         return ExitCode::SUCCESS;
