@@ -5,11 +5,18 @@
 
 // Moves
 
-/// What a move must gain for each node that it moves, as a share of that node's mean edge.
-pub(crate) const MOVE_PRICE: f64 = 0.03;
-
-/// That price and a negligible gain go by the modularity, or by this where it is lower.
+/// Prices and gains go by the graph's modularity, or by this where it is lower.
 pub(crate) const LEAST_YARDSTICK: f64 = 0.25;
+
+/// What a move must gain for each node that it moves, as a share of that node's mean edge. That is
+/// the first number times a power of the modularity, but no less than the last. Weak communities are
+/// made of small gains, and clear ones lose little by staying calm.
+pub(crate) const MOVE_PRICE: f64 = 0.065;
+pub(crate) const PRICE_POWER: i32 = 4;
+pub(crate) const LEAST_MOVE_PRICE: f64 = 0.006;
+
+/// A community that joins another whole has this share of the weight between them off its price.
+pub(crate) const MERGE_REBATE: f64 = 0.25;
 
 /// A part leaves to found a community only if chance would tie it to the rest this many times as
 /// strongly. So a community on the edge of a split does not go back and forth.
@@ -22,10 +29,19 @@ pub(crate) const LINKS_PER_CHANGE: usize = 64;
 /// The work cap: a batch may evaluate each node this many times, on average.
 pub(crate) const MOST_EVALUATIONS_PER_NODE: u64 = 200;
 
+/// A run from singletons moves its nodes in so many waves a round, while over this share of them
+/// moves, and for so many rounds at most.
+pub(crate) const WAVES: usize = 16;
+pub(crate) const BUSY_SHARE: f64 = 0.2;
+pub(crate) const MOST_BUSY_ROUNDS: u32 = 8;
+
 // Reviews
 
 /// A community is due for a review when this share of its volume has changed.
-pub(crate) const REVIEW_SHARE: f64 = 0.03;
+pub(crate) const REVIEW_SHARE: f64 = 0.027;
+
+/// A review may wait for the next batch if the last changed no more than this share of the graph.
+pub(crate) const WAITING_SHARE: f64 = 0.01;
 
 /// Weight that is added towards another community counts in full. Any other change seldom calls for
 /// a move, and counts so much.
@@ -42,7 +58,11 @@ pub(crate) const MOST_DOUBLINGS: u32 = 4;
 /// A community that changes this many times as fast as the graph is reviewed whatever its interval.
 pub(crate) const HEAT: f64 = 1.3;
 
-/// So is one whose volume has grown by this share since its last review.
+/// Some communities are always busier than others. Once the interval can double no more, each review
+/// of a hot one that gains nothing adds this to the heat that is needed.
+pub(crate) const HEAT_STEP: f64 = 0.03;
+
+/// A community is also reviewed if its volume has grown by this share since its last review.
 pub(crate) const GROWTH: f64 = 0.2;
 
 /// After a correction, each edge change has so many links reviewed until every community has been.
@@ -59,19 +79,29 @@ pub(crate) const PROMPT_RATIO: usize = 16;
 /// Such a batch has paid for much of a correction, so one is due at this share.
 pub(crate) const PROMPT_SHARE: f64 = 0.3;
 
-/// The share of its score that a correction must gain if it moves every node, and in proportion if
-/// it moves fewer. One merge in a large graph gains little, and a reshuffle must gain much more.
-pub(crate) const CORRECTION_PRICE: f64 = 0.025;
+/// The share of its score that a correction must gain if it moves every node of a graph whose
+/// modularity is 1, and less in proportion to both. One merge in a large graph gains little, and a
+/// reshuffle must gain much more.
+pub(crate) const CORRECTION_PRICE: f64 = 0.05;
 
-/// The same for the evidence of a new resolution.
+/// The share of its evidence that a new resolution must gain if it moves every node. At most one nat
+/// an edge counts: evidence grows with the graph's logarithm, and what a split adds to it does not.
 pub(crate) const RESOLUTION_PRICE: f64 = 0.15;
+
+/// The fitted resolution wins against a lower one that has up to this share more evidence.
+pub(crate) const FIT_MARGIN: f64 = 0.01;
 
 /// Resolutions closer than this ratio are not told apart.
 pub(crate) const RESOLUTION_STEP: f64 = 1.35;
 
 /// A thorough run repeats its passes, and tries more resolutions, while the passes for one
 /// resolution read no more edges than this. Small graphs need that most, and it costs them little.
+/// A graph with more edges has all its communities reviewed instead, unless they prove to be poor.
 pub(crate) const THOROUGH_EDGES: usize = 400_000;
+
+/// Growth alone calls for a run from singletons only up to so many edges. On a larger graph the good
+/// and the bad luck of reviews even out, and such a run does not find enough to pay for its moves.
+pub(crate) const LUCKY_EDGES: usize = 50_000;
 
 // The hierarchy
 
@@ -82,9 +112,10 @@ pub(crate) const DIVISION_SHARE: f64 = 0.05;
 /// The links that one edge change pays for such reviews. Only the weakest parts need so many.
 pub(crate) const DIVISION_LINKS: usize = 256;
 
-/// Other parts must gain this share of their score, besides the price of a correction. Whoever
-/// summarises communities pays for each one that changes.
+/// Other parts must gain this share of their score, and the second times the share of the nodes
+/// that they move. Whoever summarises communities pays for each one that changes.
 pub(crate) const DIVISION_TOLERANCE: f64 = 0.02;
+pub(crate) const DIVISION_PRICE: f64 = 0.025;
 
 /// Each level takes room for every node, and steep weights could otherwise make hundreds.
 pub(crate) const MOST_LEVELS: usize = 32;
@@ -111,7 +142,8 @@ pub(crate) const WITNESSES: usize = 5;
 // Starting memberships
 
 /// A correction of a given membership that moves more than this share of the nodes must gain this
-/// share of its score besides. One more pass improves any answer a little.
+/// share of its score besides. One more pass improves any answer a little. Likewise, a large graph
+/// is sound if reviews of all its communities gain less than this share of its weight.
 pub(crate) const TOLERANCE: f64 = 0.01;
 
 /// A membership is partial if it leaves out this many nodes for each that it names.

@@ -5,12 +5,21 @@ use crate::graph::Frozen;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effort {
+    /// Only asks whether the resolution still fits.
+    Glance,
     /// What a stream can afford again and again.
     Routine,
     /// As routine, but within a batch that changed much of the graph.
     Prompt,
     /// As much as a run from scratch.
     Thorough,
+}
+
+impl Effort {
+    /// Whether it runs beside ingestion.
+    pub(super) fn is_in_background(self) -> bool {
+        matches!(self, Self::Glance | Self::Routine)
+    }
 }
 
 /// A partition to be corrected.

@@ -18,6 +18,7 @@ pub mod memlpa;
 mod queue;
 mod rule;
 pub mod slpa;
+mod started;
 mod sweep;
 mod tally;
 mod threads;
@@ -39,10 +40,11 @@ pub(crate) use label::{Belonging, Label, Labels};
 pub(crate) use members::Members;
 pub(crate) use queue::Queue;
 pub(crate) use rule::{Context, NodeState, Place, Random, Reviewed, Rule};
+pub(crate) use started::Started;
 pub(crate) use tally::Tally;
 pub(crate) use threads::{Scratch, Threads};
-pub(crate) use tide::is_chance;
 pub use tide::{Objective, Resolution};
+pub(crate) use tide::{is_chance, is_clear};
 
 use crate::graph::Frozen;
 

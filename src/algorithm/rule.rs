@@ -74,6 +74,9 @@ pub(crate) trait Rule: Send + Sync {
     /// Hints that the node's edges are about to change. It may have no state yet.
     fn prefetch(&self, _node: NodeId) {}
 
+    /// The same for the edges of a node that holds this label.
+    fn prefetch_label(&self, _label: Label) {}
+
     /// Evaluates one live node: sets its primary label and wakes the neighbours that this affects.
     fn update(&mut self, context: &mut Context<'_>, node: NodeId);
 
@@ -95,9 +98,29 @@ pub(crate) trait Rule: Send + Sync {
         Vec::new()
     }
 
+    /// Begins such reviews, of the graph as it is now. They may go on while it changes.
+    fn start_reviews(
+        &mut self,
+        _context: &mut Context<'_>,
+        _communities: &[&[NodeId]],
+        _places: &[Place],
+        _threads: Threads<'_>,
+    ) {
+    }
+
+    /// Carries out what those reviews found, where it is still worth it.
+    fn finish_reviews(&mut self, _context: &mut Context<'_>) -> Vec<Reviewed> {
+        Vec::new()
+    }
+
     /// The resolution to go on with from labels that a user gave, if the rule chooses one.
     fn resolution_of(&self, _graph: &Graph, _labels: &Labels) -> Option<f64> {
         None
+    }
+
+    /// Whether the labels give no reason to choose the resolution anew. This may walk the graph.
+    fn is_resolution_settled(&self, _context: &Context<'_>, _threads: Threads<'_>) -> bool {
+        true
     }
 
     /// Whether a node with an edge joins some community in any case. The engine then wakes each one

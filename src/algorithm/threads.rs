@@ -30,30 +30,64 @@ impl Threads<'_> {
         items: &[T],
         work: impl Fn(&T) -> R + Sync,
     ) -> Vec<R> {
+        self.map_with(&Scratch::default(), items, |(), item| work(item))
+    }
+
+    /// As [`map`](Self::map), with scratch space for each thread.
+    pub(crate) fn map_with<S: Default + Send, T: Sync, R: Send + Sync>(
+        self,
+        scratch: &Scratch<S>,
+        items: &[T],
+        work: impl Fn(&mut S, &T) -> R + Sync,
+    ) -> Vec<R> {
         let results: Vec<OnceLock<R>> = items.iter().map(|_| OnceLock::new()).collect();
         let next = AtomicUsize::new(0);
         let take_part = || {
+            let mut space = scratch.take();
             let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             for position in claims.take_while(|&position| position < items.len()) {
-                results[position].get_or_init(|| work(&items[position]));
+                _ = results[position].set(work(&mut space, &items[position]));
             }
+            scratch.give_back(space);
         };
+        let ended = AtomicUsize::new(0);
         match self {
+            _ if items.len() < 2 => take_part(),
             Self::OnlyThis => take_part(),
             Self::Pool(pool) => pool.in_place_scope(|scope| {
-                share(scope, items.len().min(pool.current_num_threads()), &take_part);
+                share(scope, items.len().min(pool.current_num_threads()), &ended, &take_part);
             }),
             Self::Current => rayon::in_place_scope(|scope| {
-                share(scope, items.len().min(rayon::current_num_threads()), &take_part);
+                share(scope, items.len().min(rayon::current_num_threads()), &ended, &take_part);
             }),
         }
         results.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 }
 
-fn share<'a>(scope: &Scope<'a>, threads: usize, take_part: &'a (impl Fn() + Sync)) {
-    (1..threads).for_each(|_| scope.spawn(|_| take_part()));
+fn share<'a>(
+    scope: &Scope<'a>,
+    threads: usize,
+    ended: &'a AtomicUsize,
+    take_part: &'a (impl Fn() + Sync),
+) {
+    for _ in 1..threads {
+        scope.spawn(|_| {
+            take_part();
+            ended.fetch_add(1, Ordering::Relaxed);
+        });
+    }
     take_part();
+    // A thread of the pool takes other work while it waits, and does not sleep.
+    if rayon::current_thread_index().is_none() {
+        stay_awake_until(|| ended.load(Ordering::Relaxed) + 1 == threads);
+    }
+}
+
+/// Waits for another thread, but not for long. Waking from a sleep can take longer than a review.
+pub(super) fn stay_awake_until(is_done: impl Fn() -> bool) {
+    const MOST_YIELDS: usize = 2000;
+    (0..MOST_YIELDS).take_while(|_| !is_done()).for_each(|_| std::thread::yield_now());
 }
 
 /// Scratch space that no thread is using. Each is boxed, so that it is cheap to take out.
@@ -67,13 +101,5 @@ impl<T: Default> Scratch<T> {
 
     pub(crate) fn give_back(&self, space: Box<T>) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).push(space);
-    }
-
-    #[inline]
-    pub(crate) fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
-        let mut space = self.take();
-        let result = work(&mut space);
-        self.give_back(space);
-        result
     }
 }

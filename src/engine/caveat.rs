@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Config, Detector, pool};
-use crate::algorithm::{Label, Objective, Resolution, is_chance, label_bound, renumber};
+use crate::algorithm::{Label, Objective, Resolution, is_chance, is_clear, label_bound, renumber};
 use crate::graph::{Frozen, Neighbourhood, NodeId, StaticGraph, Weights};
 use crate::membership::{Membership, Share};
 use crate::policy::{FEW_EDGES, FLOOD_SHARE, LEAST_JUDGED_NODES};
@@ -38,20 +38,25 @@ impl Caveat {
             *numbers.entry(shares.first().map(|share| share.community)).or_insert(next)
         };
         let labels: Vec<Label> = membership.shares_of_sorted(&graph.names).map(label).collect();
-        Self::assess(&graph.frozen.read_as(config.weights), &labels, config)
+        let graph = &*graph.frozen.read_as(config.weights);
+        Self::assess(graph, &labels, config, || is_chance(graph, &labels, &config.setup()))
     }
 
-    fn assess(graph: &Frozen, labels: &[Label], config: &Config) -> Option<Self> {
+    /// `labels` has one for every node or slot.
+    fn assess(
+        graph: &(impl Neighbourhood + Sync),
+        labels: &[Label],
+        config: &Config,
+        is_chance: impl FnOnce() -> bool + Send,
+    ) -> Option<Self> {
+        let nodes = (0..labels.len()).map(NodeId::new).filter(|&node| graph.degree(node) > 0);
         let mut sizes = vec![0_usize; label_bound(labels)];
-        graph
-            .nodes()
-            .filter(|&node| graph.degree(node) > 0)
-            .for_each(|node| sizes[labels[node]] += 1);
-        let nodes: usize = sizes.iter().sum();
-        if nodes < LEAST_JUDGED_NODES {
+        nodes.clone().for_each(|node| sizes[labels[node]] += 1);
+        let count: usize = sizes.iter().sum();
+        if count < LEAST_JUDGED_NODES {
             return None;
         }
-        let share = sizes.into_iter().max()? as f64 / nodes as f64;
+        let share = sizes.into_iter().max()? as f64 / count as f64;
         let can_flood = !config.algorithm.is_constrained() || config.resolution != Resolution::Auto;
         if can_flood && share > FLOOD_SHARE {
             return Some(Self::Flooded { share });
@@ -59,22 +64,27 @@ impl Caveat {
         if config.objective == Objective::Cpm {
             return None;
         }
-        let heavy = (config.weights == Weights::Linear).then(|| heavy_edges(graph)).flatten();
+        let heavy =
+            (config.weights == Weights::Linear).then(|| heavy_edges(graph, nodes)).flatten();
         heavy.map(|edges| Self::SkewedWeights { edges }).or_else(|| {
-            pool::run(config.threads, || is_chance(graph, labels, &config.setup()))
+            pool::run(config.threads, || !is_clear(graph, labels) && is_chance())
                 .then_some(Self::Chance)
         })
     }
 }
 
 /// The number of edges that hold over half of the weight, if they are few.
-fn heavy_edges(graph: &Frozen) -> Option<usize> {
-    let (half, count) = (graph.volume() / 4.0, graph.edge_count() as f64);
+fn heavy_edges(
+    graph: &impl Neighbourhood,
+    nodes: impl Iterator<Item = NodeId> + Clone,
+) -> Option<usize> {
+    let half = nodes.clone().map(|node| graph.strength(node)).sum::<f64>() / 4.0;
+    let count = (nodes.clone().map(|node| graph.degree(node)).sum::<usize>() / 2) as f64;
     let few = (FEW_EDGES * count).max(count.sqrt() / 2.0);
     // Edges below the mean cannot add up to much among so few, and leaving them out spares a sort.
     let least = (2.0 * half / count) as f32;
     let mut weights: Vec<f32> = Vec::new();
-    for node in graph.nodes() {
+    for node in nodes {
         let links = graph.links(node).iter().filter(|link| node < link.node && link.weight > least);
         weights.extend(links.map(|link| link.weight));
     }
@@ -107,10 +117,15 @@ impl Detector {
     /// The gravest caveat of the current communities, if they have any. This walks the whole graph,
     /// and may take a batch run.
     pub fn caveat(&self) -> Option<Caveat> {
-        let nodes: Vec<NodeId> = self.graph.nodes().collect();
+        let Self { graph, tracker, config, .. } = self;
+        let (nodes, mut by_slot): (Vec<NodeId>, _) =
+            (graph.nodes().collect(), vec![Label(0); graph.slot_count()]);
         let mut labels: Vec<_> =
-            nodes.iter().map(|&node| Label(self.tracker.groups.of(node).0)).collect();
+            nodes.iter().map(|&node| Label(tracker.groups.of(node).0)).collect();
         renumber(&mut labels);
-        Caveat::assess(&Frozen::renumbered(&self.graph, &nodes, false), &labels, &self.config)
+        nodes.iter().zip(&labels).for_each(|(&node, &label)| by_slot[node] = label);
+        Caveat::assess(graph, &by_slot, config, || {
+            is_chance(&Frozen::renumbered(graph, &nodes, false), &labels, &config.setup())
+        })
     }
 }

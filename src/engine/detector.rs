@@ -11,7 +11,7 @@ use super::tracker::Tracker;
 use super::{Changes, Config, Loader, Reader};
 use crate::algorithm::{Algorithm, ConfigError, Objective};
 use crate::event::{Event, EventError};
-use crate::graph::{Edits, Graph, recycle};
+use crate::graph::{Edits, Graph, Hint, recycle};
 use crate::policy::LEAST_YARDSTICK;
 
 /// Keeps the communities of a changing graph current.
@@ -220,6 +220,7 @@ impl Detector {
 
     /// As [`sync`](Self::sync), from a loader that has this detector's direction.
     pub(crate) fn sync_with(&mut self, whole: &Loader) -> &Changes {
+        self.start_reviews();
         self.graph.sync(&whole.graph, &mut self.edits);
         self.events += whole.events;
         self.follow_edits()
@@ -232,11 +233,30 @@ impl Detector {
     }
 
     #[inline]
+    fn start_reviews(&mut self) {
+        if !self.reviews.waiting().is_empty() {
+            self.scheduler.begin_batch(&self.graph, !self.batch_seed(), self.yardstick());
+            let Self { config, graph, scheduler, tracker, reviews, .. } = self;
+            reviews.start(graph, scheduler, &tracker.groups, config.threads);
+        }
+    }
+
+    #[inline]
     fn change_graph(&mut self, events: &[Event]) {
-        self.graph.apply_part(events, &mut self.edits, |node| {
-            self.tracker.groups.prefetch(node);
-            self.scheduler.labels.prefetch(node);
-            self.scheduler.rule.prefetch(node);
+        self.start_reviews();
+        self.graph.apply_part(events, &mut self.edits, |node, hint| match hint {
+            Hint::Node { may_lose_edge } => {
+                self.tracker.groups.prefetch(node);
+                self.scheduler.labels.prefetch(node);
+                self.scheduler.rule.prefetch(node);
+                if may_lose_edge {
+                    self.tracker.connectivity.forest().prefetch(node);
+                }
+            }
+            Hint::Community => {
+                self.reviews.prefetch(self.tracker.groups.prefetch_group_of(node));
+                self.scheduler.prefetch_label(node);
+            }
         });
         self.events += events.len() as u64;
     }
@@ -245,9 +265,10 @@ impl Detector {
     fn follow_edits(&mut self) -> &Changes {
         self.tracker.follow_edges(&self.graph, &self.edits.edges);
         self.begin_batch();
-        let Self { graph, edits, scheduler, tracker, .. } = self;
+        let Self { graph, edits, scheduler, tracker, reviews, .. } = self;
         scheduler.absorb(graph, edits);
         scheduler.settle(graph, tracker);
+        reviews.finish(graph, scheduler, tracker);
         if !edits.edges.is_empty() {
             self.keep_precision();
             self.review_and_correct();

@@ -91,7 +91,7 @@ impl Loader {
     /// An event is not [valid](Event::validate). None of the batch has been applied then.
     pub fn apply_batch(&mut self, events: &[Event]) -> Result<(), BatchError> {
         validate_batch(events)?;
-        self.graph.apply_part(events, &mut self.edits, |_| {});
+        self.graph.apply_part(events, &mut self.edits, |_, _| {});
         self.edits.edges.clear();
         self.graph.close_batch(&mut self.edits);
         self.graph.release(&self.edits.departed);

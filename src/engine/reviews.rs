@@ -3,71 +3,19 @@
 //! Single moves cannot merge two communities, split one, or carry a part across. A review can, and
 //! costs the community's links. So a community is reviewed each time that a fixed share of it has
 //! changed: a fragment at once, a large one seldom, and each at the same cost for one change.
+//!
+//! A community that has worn out over many small batches can wait for one more. Its review then
+//! runs on other threads while that batch changes the graph, and is carried out within it.
 
 use std::cmp::Reverse;
 use std::mem::take;
 
 use super::scheduler::Scheduler;
-use super::tracker::{Group, GroupId, Groups, Tracker};
+use super::tracker::{GroupId, Groups, Tracker};
+use super::wear::{Need, Wear};
 use crate::algorithm::Reviewed;
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, recycle};
-use crate::policy::{
-    GROWTH, HEAT, LINKS_PER_CHANGE, MILD_CHANGE, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN,
-    REVIEW_SHARE, SWEPT_LINKS,
-};
-
-/// The change at a community's members since it was last looked at, and what its reviews found.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Wear {
-    /// With mild changes discounted; and in full, less what single moves have answered.
-    pub(crate) weight: f32,
-    pub(crate) full_weight: f32,
-    /// The weight at which it is looked at again.
-    pub(crate) allowance: f32,
-    /// The links of its last review that edge changes have not yet paid for.
-    pub(crate) debt: u32,
-    /// Its volume at its last review.
-    pub(crate) volume_then: f32,
-    /// The graph's turnover at the last look.
-    pub(crate) since: f64,
-    /// How many reviews in a row have gained next to nothing, and the looks left to pass for that.
-    pub(crate) doublings: u8,
-    pub(crate) passes: u8,
-    pub(crate) was_hot: bool,
-    /// Whether it has not been reviewed at the resolution in force.
-    pub(crate) is_outdated: bool,
-}
-
-impl Wear {
-    /// Tells whether the community is to be reviewed now.
-    fn look(&mut self, group: &Group, turnover: f64) -> bool {
-        // The spread keeps communities that change alike from falling due in one batch.
-        let spread = f64::from(group.members[0].0.wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
-        self.allowance = (REVIEW_SHARE * group.volume * (0.75 + spread / 2.0)) as f32;
-        if self.weight <= self.allowance || self.debt > 0 {
-            return false;
-        }
-        let is_hot = f64::from(self.full_weight) > HEAT * (turnover - self.since) * group.volume;
-        let has_grown = group.volume > f64::from(self.volume_then) * (1.0 + GROWTH);
-        // One batch may bring the change of many looks.
-        let looks = (self.weight / self.allowance) as u8;
-        let is_due = self.passes < looks || is_hot || self.was_hot || has_grown;
-        (self.weight, self.full_weight) = (0.0, 0.0);
-        (self.since, self.was_hot) = (turnover, is_hot);
-        self.passes = self.passes.saturating_sub(looks);
-        self.is_outdated &= !is_due;
-        is_due
-    }
-
-    fn learn(&mut self, volume: f64, yardstick: f64, Reviewed { gain, links }: Reviewed) {
-        let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * volume / 2.0;
-        let backed_off = self.doublings.saturating_add(1).min(MOST_REVIEW_DOUBLINGS);
-        self.doublings = if is_futile { backed_off } else { 0 };
-        self.passes = (1 << self.doublings) - 1;
-        self.volume_then = volume as f32;
-        self.debt = links.try_into().unwrap_or(u32::MAX);
-    }
-}
+use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle};
+use crate::policy::{LINKS_PER_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE};
 
 #[derive(Default)]
 pub(crate) struct Reviews {
@@ -77,22 +25,64 @@ pub(crate) struct Reviews {
     sweep: Option<NodeId>,
     /// First the groups that have used up their allowance, with repeats; then those to review.
     due: Vec<GroupId>,
+    /// Those whose reviews run beside the next batch, and those whose reviews run beside this one.
+    waiting: Vec<GroupId>,
+    started: Vec<GroupId>,
 }
 
 impl Reviews {
-    pub(crate) fn restore(wear: Vec<Wear>, sweep: Option<NodeId>) -> Self {
-        Self { wear, sweep, due: Vec::new() }
+    pub(crate) fn restore(wear: Vec<Wear>, sweep: Option<NodeId>, waiting: Vec<GroupId>) -> Self {
+        Self { wear, sweep, waiting, ..Self::default() }
+    }
+
+    #[inline]
+    pub(crate) fn waiting(&self) -> &[GroupId] {
+        &self.waiting
     }
 
     pub(crate) fn wear(&self, group: GroupId) -> Wear {
         self.wear.get(group.index()).copied().unwrap_or_default()
     }
 
+    #[inline]
+    pub(super) fn prefetch(&self, group: GroupId) {
+        prefetch(self.wear.get(group.index()));
+    }
+
     pub(crate) fn sweep(&self) -> Option<NodeId> {
         self.sweep
     }
 
-    /// Counts edge changes that propagation has answered, and runs the reviews that fall due.
+    /// Starts the reviews that have waited for this batch, before it changes the graph.
+    pub(super) fn start(
+        &mut self,
+        graph: &Graph,
+        scheduler: &mut Scheduler,
+        groups: &Groups,
+        threads: usize,
+    ) {
+        self.started.append(&mut self.waiting);
+        put_largest_first(&mut self.started, groups);
+        scheduler.start_reviews(graph, groups, &self.started, threads);
+    }
+
+    /// Carries them out, once propagation has answered the batch.
+    #[inline]
+    pub(super) fn finish(
+        &mut self,
+        graph: &Graph,
+        scheduler: &mut Scheduler,
+        tracker: &mut Tracker,
+    ) {
+        if !self.started.is_empty() {
+            let results = scheduler.finish_reviews(graph);
+            learn(&mut self.wear, &self.started, &results, &tracker.groups, scheduler.yardstick());
+            recycle(&mut self.started);
+            scheduler.settle(graph, tracker);
+        }
+    }
+
+    /// Counts edge changes that propagation has answered, and sees to the reviews that fall due.
     #[inline]
     pub(super) fn follow(
         &mut self,
@@ -102,22 +92,56 @@ impl Reviews {
         tracker: &mut Tracker,
         threads: usize,
     ) {
-        self.count(changes, &tracker.groups);
+        let changed_weight = self.count(changes, &tracker.groups);
         self.discount_moves(graph, &tracker.groups);
         let (groups, turnover) = (&tracker.groups, tracker.lifecycle.turnover());
-        self.due.retain(|&group| self.wear[group].look(&groups[group], turnover));
+        let Self { wear, due, waiting, .. } = self;
+        due.retain(|&group| match wear[group].look(&groups[group], turnover) {
+            Some(Need::Gradual) => {
+                waiting.push(group);
+                false
+            }
+            need => need.is_some(),
+        });
         self.go_on_sweeping(changes.len() * SWEPT_LINKS, graph, groups);
         scheduler.former_resolution.take_if(|_| self.sweep.is_none());
-        if self.due.is_empty() {
-            return;
+        if changed_weight > WAITING_SHARE * graph.edges.total_weight {
+            self.due.append(&mut self.waiting);
         }
-        self.due.sort_by_key(|&group| Reverse(groups[group].members.len()));
+        if !self.due.is_empty() {
+            self.review_due(graph, scheduler, tracker, threads);
+        }
+    }
+
+    /// Reviews every community now, and returns the weight that this gains.
+    pub(super) fn review_all(
+        &mut self,
+        graph: &Graph,
+        scheduler: &mut Scheduler,
+        tracker: &mut Tracker,
+        threads: usize,
+    ) -> f64 {
+        let groups = &tracker.groups;
+        lengthen(&mut self.wear, groups.slot_count(), Wear::default);
+        let slots = (0..groups.slot_count()).map(GroupId::new);
+        self.due.extend(slots.filter(|&group| !groups[group].members.is_empty()));
+        self.review_due(graph, scheduler, tracker, threads)
+    }
+
+    fn review_due(
+        &mut self,
+        graph: &Graph,
+        scheduler: &mut Scheduler,
+        tracker: &mut Tracker,
+        threads: usize,
+    ) -> f64 {
+        let groups = &tracker.groups;
+        put_largest_first(&mut self.due, groups);
         let results = scheduler.review(graph, groups, &self.due, threads);
-        for (&group, result) in self.due.iter().zip(results) {
-            self.wear[group].learn(groups[group].volume, scheduler.yardstick(), result);
-        }
+        learn(&mut self.wear, &self.due, &results, groups, scheduler.yardstick());
         recycle(&mut self.due);
         scheduler.settle(graph, tracker);
+        results.iter().map(|result| result.gain).sum()
     }
 
     /// Has every community reviewed over the next batches.
@@ -129,7 +153,7 @@ impl Reviews {
         self.sweep = Some(NodeId(0));
     }
 
-    /// Makes outdated communities due, until they have about so many links.
+    /// Has outdated communities wait for a review, until they have about so many links.
     #[inline]
     fn go_on_sweeping(&mut self, mut links: usize, graph: &Graph, groups: &Groups) {
         while let Some(node) = self.sweep.filter(|_| links > 0) {
@@ -137,7 +161,7 @@ impl Reviews {
             if self.wear.get_mut(group.index()).is_some_and(|wear| take(&mut wear.is_outdated)) {
                 let degrees = groups[group].members.iter().map(|&node| graph.degree(node));
                 links = links.saturating_sub(degrees.sum());
-                self.due.push(group);
+                self.waiting.push(group);
             }
             links = links.saturating_sub(1);
             self.sweep = Some(NodeId(node.0 + 1)).filter(|next| next.index() < graph.slot_count());
@@ -145,13 +169,19 @@ impl Reviews {
     }
 
     /// Forgets all change so far, which a run over the whole graph has answered.
-    pub(super) fn reset(&mut self) {
-        *self = Self::default();
+    pub(super) fn reset(&mut self, groups: &Groups, turnover: f64) {
+        let mut wear = take(&mut self.wear);
+        lengthen(&mut wear, groups.slot_count(), Wear::default);
+        wear.iter_mut()
+            .zip((0..).map(GroupId))
+            .for_each(|(wear, group)| wear.renew(&groups[group], turnover));
+        *self = Self { wear, ..Self::default() };
     }
 
     /// Forgets the groups that are about to be freed.
     #[inline]
     pub(super) fn end_batch(&mut self, groups: &Groups) {
+        self.waiting.retain(|&group| !groups[group].members.is_empty());
         for &group in groups.changed().iter().filter(|&&group| groups[group].members.is_empty()) {
             if let Some(wear) = self.wear.get_mut(group.index()) {
                 *wear = Wear::default();
@@ -172,14 +202,17 @@ impl Reviews {
         }
     }
 
+    /// Returns the weight of the changes.
     #[inline]
-    fn count(&mut self, changes: &[EdgeChange], groups: &Groups) {
+    fn count(&mut self, changes: &[EdgeChange], groups: &Groups) -> f64 {
+        let mut total = 0.0;
         lengthen(&mut self.wear, groups.slot_count(), Wear::default);
         for change in changes {
             let ends = change.ends.map(|node| groups.of(node));
             let pulls_apart = (ends[0] != ends[1]) & (change.after > change.before);
             let full_weight = (change.after - change.before).abs();
             let weight = full_weight * if pulls_apart { 1.0 } else { MILD_CHANGE };
+            total += f64::from(full_weight);
             for group in ends {
                 let Some(wear) = self.wear.get_mut(group.index()) else { continue };
                 wear.weight += weight;
@@ -190,5 +223,26 @@ impl Reviews {
                 }
             }
         }
+        total
+    }
+}
+
+/// The longest reviews start first. The slots of groups must not show in the order.
+fn put_largest_first(due: &mut [GroupId], groups: &Groups) {
+    due.sort_unstable_by_key(|&group| {
+        let members = &groups[group].members;
+        (Reverse(members.len()), members[0])
+    });
+}
+
+fn learn(
+    wear: &mut [Wear],
+    due: &[GroupId],
+    results: &[Reviewed],
+    groups: &Groups,
+    yardstick: f64,
+) {
+    for (&group, &result) in due.iter().zip(results) {
+        wear[group].learn(groups[group].volume, yardstick, result);
     }
 }

@@ -143,17 +143,56 @@ impl Scheduler {
         due: &[GroupId],
         threads: usize,
     ) -> Vec<Reviewed> {
-        let communities: Vec<&[NodeId]> =
-            due.iter().map(|&group| &groups[group].members[..]).collect();
+        let communities = members(groups, due);
         let spared: usize = communities.iter().skip(1).map(|members| members.len()).sum();
         let results = pool::if_worth_it(spared, threads, |threads| {
             self.with_rule(graph, |rule, context| {
                 rule.review(context, &communities, groups.places(), threads)
             })
         });
+        self.count_reviews(results)
+    }
+
+    /// As [`review`](Self::review), but the other threads go on while this one changes the graph.
+    pub(super) fn start_reviews(
+        &mut self,
+        graph: &Graph,
+        groups: &Groups,
+        due: &[GroupId],
+        threads: usize,
+    ) {
+        let communities = members(groups, due);
+        let spared: usize = communities.iter().map(|members| members.len()).sum();
+        pool::if_worth_it(spared, threads, |threads| {
+            self.with_rule(graph, |rule, context| {
+                rule.start_reviews(context, &communities, groups.places(), threads);
+            });
+        });
+    }
+
+    pub(super) fn finish_reviews(&mut self, graph: &Graph) -> Vec<Reviewed> {
+        let results = self.with_rule(graph, |rule, context| rule.finish_reviews(context));
+        self.count_reviews(results)
+    }
+
+    fn count_reviews(&mut self, results: Vec<Reviewed>) -> Vec<Reviewed> {
         self.work.reviews += results.len() as u64;
         self.work.reviewed += results.iter().map(|result| result.links as u64).sum::<u64>();
         results
+    }
+
+    pub(super) fn is_resolution_settled(&mut self, graph: &Graph, threads: usize) -> bool {
+        pool::beside(threads, |threads| {
+            self.with_rule(graph, |rule, context| rule.is_resolution_settled(context, threads))
+        })
+    }
+
+    /// Asks for what is kept for the node's label, if it has one.
+    #[inline]
+    pub(super) fn prefetch_label(&self, node: NodeId) {
+        if let Some(&label) = self.labels.primary.get(node.index()) {
+            self.rule.prefetch_label(label);
+        }
     }
 
     pub(super) fn wake(&mut self, node: NodeId) {
@@ -254,4 +293,8 @@ impl Scheduler {
         self.work.scanned = context.scanned;
         result
     }
+}
+
+fn members<'a>(groups: &'a Groups, due: &[GroupId]) -> Vec<&'a [NodeId]> {
+    due.iter().map(|&group| &groups[group].members[..]).collect()
 }

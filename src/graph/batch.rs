@@ -5,7 +5,7 @@
 
 use super::names::Key;
 use super::{Edits, Graph, NodeId};
-use crate::event::Event;
+use crate::event::{Event, Op};
 
 /// Memory is asked for so many events before it is read.
 pub(crate) const AHEAD: usize = 8;
@@ -21,6 +21,16 @@ pub(super) type Known = [NodeId; 2];
 
 pub(super) const UNKNOWN: Known = [NodeId::NONE; 2];
 
+/// What to ask for about a node that an event is about to change.
+#[derive(Clone, Copy)]
+pub(crate) enum Hint {
+    Node {
+        may_lose_edge: bool,
+    },
+    /// The next step of the chain, once the node's own entries have had time to come.
+    Community,
+}
+
 impl Graph {
     /// Applies validated events, as all or part of a batch. `prefetch` is told of nodes shortly
     /// before they are used.
@@ -29,19 +39,19 @@ impl Graph {
         &mut self,
         events: &[Event],
         edits: &mut Edits,
-        prefetch: impl Fn(NodeId),
+        prefetch: impl Fn(NodeId, Hint),
     ) {
         if self.edges.pairs <= CACHED_EDGES {
             events.iter().for_each(|event| self.apply(event, edits));
         } else if let [event] = events {
             let known = self.look_up(event, self.keys(event), &prefetch);
-            self.prefetch_lists(known);
+            self.prefetch_lists(known, &prefetch);
             self.apply_known(event, known, edits);
         } else {
             let is_small = events.len() <= CACHED_EVENTS;
-            self.apply_in_stages(events, edits, &|node| {
+            self.apply_in_stages(events, edits, &|node, hint| {
                 if is_small {
-                    prefetch(node);
+                    prefetch(node, hint);
                 }
             });
         }
@@ -78,7 +88,12 @@ impl Graph {
         }
     }
 
-    fn apply_in_stages(&mut self, events: &[Event], edits: &mut Edits, prefetch: &impl Fn(NodeId)) {
+    fn apply_in_stages(
+        &mut self,
+        events: &[Event],
+        edits: &mut Edits,
+        prefetch: &impl Fn(NodeId, Hint),
+    ) {
         const RING: usize = 4 * AHEAD;
         let (mut keys, mut slots) = ([[Key::NONE; 2]; RING], [UNKNOWN; RING]);
         for step in 0..events.len() + 3 * AHEAD {
@@ -91,7 +106,7 @@ impl Graph {
                 slots[at % RING] = self.look_up(&events[at], keys[at % RING], prefetch);
             }
             if let Some(at) = behind(2) {
-                self.prefetch_lists(slots[at % RING]);
+                self.prefetch_lists(slots[at % RING], prefetch);
             }
             if let Some(at) = behind(3) {
                 self.apply_known(&events[at], slots[at % RING], edits);
@@ -107,19 +122,22 @@ impl Graph {
 
     /// No slot is freed within a batch, so what this finds stays true.
     #[inline(always)]
-    fn look_up(&self, event: &Event, keys: [Key; 2], prefetch: &impl Fn(NodeId)) -> Known {
+    fn look_up(&self, event: &Event, keys: [Key; 2], prefetch: &impl Fn(NodeId, Hint)) -> Known {
         let Some([source, target]) = event.ends() else { return UNKNOWN };
         let known = [self.names.slot_by(keys[0], source), self.names.slot_by(keys[1], target)];
         self.edges.adjacency.prefetch_entry(known[0]);
         self.edges.adjacency.prefetch_entry(known[1]);
-        prefetch(known[0]);
-        prefetch(known[1]);
+        let hint = Hint::Node { may_lose_edge: !matches!(event.op, Op::AddEdge { .. }) };
+        prefetch(known[0], hint);
+        prefetch(known[1], hint);
         known
     }
 
     #[inline(always)]
-    fn prefetch_lists(&self, [source, target]: Known) {
+    fn prefetch_lists(&self, [source, target]: Known, prefetch: &impl Fn(NodeId, Hint)) {
         self.edges.adjacency.prefetch_list(source);
         self.edges.adjacency.prefetch_list(target);
+        prefetch(source, Hint::Community);
+        prefetch(target, Hint::Community);
     }
 }

@@ -129,7 +129,7 @@ mod tests {
     fn the_copy_is_the_graph_of_its_first_moment() {
         let (mut graph, mut edits) = (Graph::new(true, None), Edits::default());
         let arcs = (0..2000_u32).map(|step| Event::add_edge(step * 7 % 101, step * 13 % 89));
-        graph.apply_part(&arcs.collect::<Vec<_>>(), &mut edits, |_| {});
+        graph.apply_part(&arcs.collect::<Vec<_>>(), &mut edits, |_, _| {});
         let order: Vec<NodeId> = graph.nodes().collect();
         let expected = Frozen::renumbered(&graph, &order, true);
 
@@ -141,7 +141,7 @@ mod tests {
                 Event::add_edge(format!("new{step}"), step * 3),
                 Event::add_edge(step * 5, 50),
             ];
-            graph.apply_part(&events, &mut edits, |_| {});
+            graph.apply_part(&events, &mut edits, |_, _| {});
             graph.release(&edits.departed);
             assert_eq!(Frozen::renumbered(&graph.earlier(), &order, true), expected);
             graph.go_on_freezing(100)

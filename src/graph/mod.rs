@@ -29,7 +29,7 @@ mod window;
 #[cfg(feature = "replay")]
 pub(crate) use additions::Additions;
 pub(crate) use adjacency::Adjacency;
-pub(crate) use batch::AHEAD;
+pub(crate) use batch::{AHEAD, Hint};
 pub(crate) use edges::{EdgeChange, Edges, Ends};
 pub(crate) use edits::Edits;
 pub(crate) use freezer::Freezer;

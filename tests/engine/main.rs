@@ -6,6 +6,7 @@ mod calm;
 mod determinism;
 mod hierarchy;
 mod invariants;
+mod large;
 mod model;
 mod scenarios;
 mod serialised;

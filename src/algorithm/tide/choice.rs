@@ -4,6 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::{Objective, Resolution};
 use crate::algorithm::{Label, Setup, Tally};
+use crate::policy::{LEAST_MOVE_PRICE, MERGE_REBATE, MOVE_PRICE, PRICE_POWER};
 
 /// What the nodes that hold a label add up to.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +39,8 @@ pub(super) struct Scoring {
     max_size: u32,
     /// How many times its ties to its label chance must expect, for a node to leave and stand alone.
     split_margin: f64,
+    /// What it costs to leave a label that others hold too, for each node that leaves.
+    price: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,11 +73,22 @@ impl Scoring {
             },
             max_size: setup.max_size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX),
             split_margin: 1.0,
+            price: 0.0,
         }
     }
 
     pub(super) fn with_split_margin(self, split_margin: f64) -> Self {
         Self { split_margin, ..self }
+    }
+
+    pub(super) fn with_price(self, price: f64) -> Self {
+        Self { price, ..self }
+    }
+
+    /// Whether two communities gain enough by a merge, in which the smaller moves.
+    pub(super) fn should_merge(self, one: Mass, other: Mass, tie: f64) -> bool {
+        let price = self.price * f64::from(one.size.min(other.size));
+        tie - self.expected(one, other) > merge_price(price, tie)
     }
 
     pub(super) fn is_too_large(self, holders: Mass) -> bool {
@@ -101,7 +115,7 @@ impl Scoring {
             size if size > self.max_size => f64::NEG_INFINITY,
             size => {
                 let others = Mass { volume: holders.volume - node.volume, size: size - node.size };
-                weight - self.expected(node, others)
+                weight - self.expected(node, others) + self.price * f64::from(node.size)
             }
         }
     }
@@ -150,6 +164,19 @@ impl Scoring {
         let step = if winner == Label::NONE { Move::StandAlone } else { Move::Join(winner) };
         Choice { step, slack: best - second.max(own_score) }
     }
+}
+
+/// What the move of a node must gain, as a share of its mean edge.
+#[inline]
+pub(super) fn price_share(yardstick: f64) -> f64 {
+    (MOVE_PRICE * yardstick.powi(PRICE_POWER)).max(LEAST_MOVE_PRICE)
+}
+
+/// What a merge must gain, from the price of the nodes that move and the weight that ties the two.
+/// Two that are closely tied merge even for no gain, so that nothing stays cut up for none.
+#[inline]
+pub(super) fn merge_price(price: f64, tie: f64) -> f64 {
+    (price - MERGE_REBATE * tie).max(-1e-6 * tie)
 }
 
 /// How many times its link's weight a move from `left` to `joined` can cost a neighbour's slack.

@@ -8,9 +8,11 @@ use super::passes::house_lone_nodes;
 use super::quality::Scored;
 use super::sweep::Sweeper;
 use super::{Objective, Resolution};
-use crate::algorithm::{Division, Held, Label, Random, Setup, connected_pieces, moved_share};
+use crate::algorithm::{
+    Division, Held, Label, Random, Setup, Threads, connected_pieces, moved_share,
+};
 use crate::graph::Frozen;
-use crate::policy::{CORRECTION_PRICE, DIVISION_TOLERANCE};
+use crate::policy::{DIVISION_PRICE, DIVISION_TOLERANCE};
 
 pub(in crate::algorithm) fn divide(
     graph: &Frozen,
@@ -30,23 +32,25 @@ pub(in crate::algorithm) fn divide(
         let found = multilevel.improve(graph, start, scoring, &mut sweeper, &mut random);
         let mut labels = connected_pieces(graph, &found);
         house_lone_nodes(graph, &plain, &mut labels);
-        Scored::new(graph, labels)
+        Scored::new(graph, labels, Threads::OnlyThis)
     };
     // What a partition gains over the undivided community.
     let gain = |partition: &Scored| partition.modularity(resolution) - (1.0 - resolution);
     let mut best = run(singletons(graph));
     if let Held::Some(labels) | Held::All(labels) = held {
         let profit = |partition: &Scored| {
-            let price = CORRECTION_PRICE * moved_share(labels, &partition.labels);
+            let price = DIVISION_PRICE * moved_share(labels, &partition.labels);
             gain(partition) * (1.0 - DIVISION_TOLERANCE - price)
         };
         let warm = run(labels.to_vec());
         if profit(&warm) >= profit(&best) {
             best = warm;
         }
-        let held_gain = gain(&Scored::new(graph, labels.to_vec()));
-        if matches!(held, Held::All(_)) && held_gain > profit(&best).max(0.0) {
-            return (Division::AsHeld, held_gain);
+        if matches!(held, Held::All(_)) {
+            let held_gain = gain(&Scored::new(graph, labels.to_vec(), Threads::OnlyThis));
+            if held_gain > profit(&best).max(0.0) {
+                return (Division::AsHeld, held_gain);
+            }
         }
     }
     match gain(&best) {

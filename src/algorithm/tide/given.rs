@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::quality::Scored;
-use crate::algorithm::{Label, Labels, renumber};
+use crate::algorithm::{Label, Labels, Threads, renumber};
 use crate::graph::{Frozen, Graph, Neighbourhood, NodeId};
 
 /// So many of the nodes may be in communities that would rather merge. Every pass leaves a few.
@@ -16,7 +16,7 @@ pub(super) fn resolution(graph: &Graph, labels: &Labels) -> f64 {
     let mut given: Vec<Label> = nodes.iter().map(|&node| labels.of(node)).collect();
     let count = renumber(&mut given);
     let graph = Frozen::renumbered(graph, &nodes, false);
-    let partition = Scored::new(&graph, given);
+    let partition = Scored::new(&graph, given, Threads::OnlyThis);
     if partition.evidence <= 0.0 {
         return 1.0;
     }

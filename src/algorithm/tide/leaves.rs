@@ -35,9 +35,11 @@ impl Leaves {
 
     #[inline]
     pub(super) fn update(&mut self, graph: &Graph, node: NodeId) {
-        lengthen(&mut self.words, node.index() / 64 + 1, || 0);
-        let (was, is) = (self.contains(node), graph.degree(node) == 1);
-        self.words[node.index() / 64] ^= u64::from(was != is) << (node.0 % 64);
-        self.count = self.count + usize::from(is) - usize::from(was);
+        let is_leaf = graph.degree(node) == 1;
+        if is_leaf != self.contains(node) {
+            lengthen(&mut self.words, node.index() / 64 + 1, || 0);
+            self.words[node.index() / 64] ^= 1 << (node.0 % 64);
+            self.count = if is_leaf { self.count + 1 } else { self.count - 1 };
+        }
     }
 }

@@ -6,6 +6,9 @@ use crate::graph::{Frozen, Link, Neighbourhood, NodeId};
 /// The tables for more nodes than this are read ahead.
 const CACHED_NODES: usize = 200_000;
 
+/// A thread takes nodes with about so many links at a time.
+const TASK_LINKS: usize = 1 << 15;
+
 /// A graph whose nodes may each stand for several of the original's.
 #[derive(Clone, Copy)]
 pub(super) struct Level<'a> {
@@ -36,6 +39,11 @@ impl Level<'_> {
         self.graph.node_count() > CACHED_NODES
     }
 
+    /// How many nodes a thread takes at a time.
+    pub(super) fn task_nodes(&self) -> usize {
+        (self.graph.node_count() * TASK_LINKS / self.graph.link_count().max(1)).max(1)
+    }
+
     /// The links of a node that is yet to come, if there is one.
     #[inline]
     pub(super) fn links_at(&self, nodes: &[NodeId], position: usize) -> &[Link] {
@@ -44,7 +52,7 @@ impl Level<'_> {
 }
 
 /// The graph and the sizes of a level, in room that can be used again.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct LevelStore {
     pub(super) graph: Frozen,
     pub(super) sizes: Vec<u32>,

@@ -7,6 +7,8 @@ mod chance;
 mod choice;
 mod correction;
 mod division;
+mod excerpt;
+mod figures;
 mod given;
 mod holders;
 mod leaves;
@@ -25,14 +27,15 @@ mod rule;
 mod search;
 mod shared;
 mod sweep;
+mod waves;
 
-pub(crate) use chance::is_chance;
+pub(crate) use chance::{is_chance, is_clear};
 pub(super) use correction::correct;
 pub(super) use division::divide;
 pub use objective::Objective;
 pub use resolution::Resolution;
 
-use super::{Cover, Label, Rule, Setup};
+use super::{Cover, Label, Rule, Setup, Threads};
 use crate::graph::Frozen;
 
 pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
@@ -51,7 +54,7 @@ pub(super) fn run(graph: &Frozen, setup: &Setup) -> Cover {
 
 /// At resolution 1.
 pub(super) fn modularity(graph: &Frozen, labels: &[Label]) -> f64 {
-    quality::Scored::new(graph, labels.to_vec()).modularity(1.0)
+    quality::Scored::new(graph, labels.to_vec(), Threads::OnlyThis).modularity(1.0)
 }
 
 pub(super) fn rule(setup: &Setup) -> Box<dyn Rule> {

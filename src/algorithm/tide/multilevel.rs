@@ -10,9 +10,6 @@ use super::order::Order;
 use crate::algorithm::{Label, Random, match_labels, renumber, renumber_with};
 use crate::graph::{Frozen, Neighbourhood, NodeId, refill};
 
-/// A level with more edges than this is overwritten by the next, built from the original graph.
-const HUGE_LEVEL: usize = 3_000_000;
-
 /// What a pass does with each level.
 pub(super) trait Steps {
     /// Wakes the nodes of `order`, moves single nodes until none is awake, and tells whether any
@@ -127,12 +124,8 @@ impl Multilevel {
             refill(scratch, count, Label::NONE);
             pieces.iter().zip(&*labels).for_each(|(&piece, &label)| scratch[piece] = label);
             std::mem::swap(labels, scratch);
-            if level.graph.edge_count() > HUGE_LEVEL {
-                steps.aggregate(finest, piece_of_node, count, coarse);
-            } else {
-                steps.aggregate(level, pieces, count, coarser);
-                std::mem::swap(coarse, coarser);
-            }
+            steps.aggregate(level, pieces, count, coarser);
+            std::mem::swap(coarse, coarser);
         }
         finest_labels.iter_mut().zip(&*piece_of_node).for_each(|(own, &at)| *own = labels[at]);
         has_moved

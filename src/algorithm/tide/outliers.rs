@@ -3,8 +3,10 @@
 //! Modularity measures each tie against the whole graph's weight, so such a group makes every other
 //! tie look strong, and communities far away merge. The resolution is therefore chosen on the rest.
 
+use super::figures::{Figures, Ties};
+use super::quality::Scored;
 use crate::algorithm::{Label, label_bound, renumber};
-use crate::graph::{Frozen, Neighbourhood, NodeId};
+use crate::graph::{Frozen, NodeId};
 use crate::policy::{CLIQUE_CONTRAST, OUTLIER_CLOSURE, OUTLIER_CONTRAST, RESOLUTION_STEP};
 
 /// A graph without its outliers.
@@ -16,18 +18,10 @@ pub(super) struct Ordinary {
     pub(super) scale: f64,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Figures {
-    size: f64,
-    volume: f64,
-    inner_volume: f64,
-    inner_links: f64,
-}
-
 impl Ordinary {
     /// `None` if no communities of this partition stand out enough to matter.
-    pub(super) fn of(graph: &Frozen, labels: &[Label]) -> Option<Self> {
-        let is_outlier = outliers(graph, labels)?;
+    pub(super) fn of(graph: &Frozen, partition: &Scored) -> Option<Self> {
+        let (is_outlier, labels) = (outliers(&partition.figures)?, &partition.labels);
         let nodes: Vec<NodeId> = graph.nodes().filter(|&node| !is_outlier[labels[node]]).collect();
         let rest = graph.induced(&nodes);
         let scale = graph.volume() / rest.volume();
@@ -54,23 +48,23 @@ impl Ordinary {
 
 /// By label. They are the strongest of the closed communities, down to the last that is far
 /// stronger than all the rest.
-fn outliers(graph: &Frozen, labels: &[Label]) -> Option<Vec<bool>> {
-    let figures = figures(graph, labels);
-    let strength = |label: Label| figures[label].volume / figures[label].size;
+pub(super) fn outliers(figures: &[Figures]) -> Option<Vec<bool>> {
+    let strength = |label: Label| figures[label].weight.all / figures[label].size as f64;
     let is_closed = |&label: &Label| {
-        let Figures { volume, inner_volume, .. } = figures[label];
-        volume > 0.0 && inner_volume >= OUTLIER_CLOSURE * volume
+        let Ties { all, inner } = figures[label].weight;
+        all > 0.0 && inner >= OUTLIER_CLOSURE * all
     };
     let mut closed: Vec<Label> = (0..figures.len()).map(Label::new).filter(is_closed).collect();
     closed.sort_by(|&first, &second| strength(second).total_cmp(&strength(first)));
 
-    let (nodes, volume) = (figures.iter().map(|it| it.size).sum::<f64>(), graph.volume());
+    let nodes: f64 = figures.iter().map(|it| it.size as f64).sum();
+    let volume: f64 = figures.iter().map(|it| it.weight.all).sum();
     let (mut nodes_left, mut volume_left) = (nodes, volume);
     let (mut count, mut are_cliques) = (0, true);
     for (position, &label) in closed.iter().enumerate() {
-        let Figures { size, inner_links, .. } = figures[label];
-        (nodes_left, volume_left) = (nodes_left - size, volume_left - figures[label].volume);
-        are_cliques &= 2.0 * inner_links >= size * (size - 1.0);
+        let (Figures { weight, links, .. }, size) = (figures[label], figures[label].size as f64);
+        (nodes_left, volume_left) = (nodes_left - size, volume_left - weight.all);
+        are_cliques &= 2.0 * links.inner >= size * (size - 1.0);
         let contrast = strength(label) * nodes_left / volume_left.max(f64::MIN_POSITIVE);
         // A finer resolution would cut up any group but a clique, so those must be few and far out.
         let stands_out = (are_cliques && contrast >= CLIQUE_CONTRAST)
@@ -82,21 +76,4 @@ fn outliers(graph: &Frozen, labels: &[Label]) -> Option<Vec<bool>> {
     let mut is_outlier = vec![false; figures.len()];
     closed[..count].iter().for_each(|&label| is_outlier[label] = true);
     (count > 0).then_some(is_outlier)
-}
-
-fn figures(graph: &Frozen, labels: &[Label]) -> Vec<Figures> {
-    let mut figures = vec![Figures::default(); label_bound(labels)];
-    for node in graph.nodes().filter(|&node| graph.degree(node) > 0) {
-        let (label, mut weight, mut links) = (labels[node], 0.0, 0_u32);
-        for link in graph.links(node) {
-            weight += link.weight_if(labels[link.node] == label);
-            links += u32::from(labels[link.node] == label);
-        }
-        let own = &mut figures[label];
-        own.size += 1.0;
-        own.volume += graph.strength(node);
-        own.inner_volume += weight;
-        own.inner_links += f64::from(links);
-    }
-    figures
 }

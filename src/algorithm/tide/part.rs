@@ -1,16 +1,15 @@
 //! Nodes that move together, from one label to another.
 
-use super::choice::{Mass, Scoring};
+use super::choice::{Mass, Scoring, merge_price, price_share};
 use super::holders::Holders;
 use super::leaves::Leaves;
 use crate::algorithm::{Context, Label};
 use crate::graph::{Graph, Neighbourhood, NodeId, prefetch};
-use crate::policy::MOVE_PRICE;
 
 /// What a node's move must gain.
 #[inline]
 pub(super) fn price(graph: &Graph, yardstick: f64, node: NodeId) -> f64 {
-    MOVE_PRICE * yardstick * graph.strength(node) / graph.degree(node).max(1) as f64
+    price_share(yardstick) * graph.strength(node) / graph.degree(node).max(1) as f64
 }
 
 #[derive(Default)]
@@ -90,8 +89,7 @@ impl Part {
         let is_gone = joined.is_some() && after.size == 0;
         after.add(mass);
         let gain = scoring.score(mass, won, after) - scoring.score(mass, lost, holders.of(left));
-        // Two communities merge even for no gain, so that nothing stays cut up for none.
-        let cost = if mass.size == holders.of(left).size { -1e-6 * won } else { cost };
+        let cost = if mass.size == holders.of(left).size { merge_price(cost, won) } else { cost };
         (gain > cost && gain.is_finite() && !is_gone).then_some(gain)
     }
 }

@@ -35,13 +35,13 @@ impl Passes<'_> {
     /// How many passes one resolution may take.
     pub(super) fn allowance(&self) -> usize {
         match self.effort {
-            Effort::Routine | Effort::Prompt => 1,
+            Effort::Glance | Effort::Routine | Effort::Prompt => 1,
             Effort::Thorough => (THOROUGH_EDGES / self.graph.edge_count().max(1)).max(1),
         }
     }
 
     pub(super) fn trial(&self, resolution: f64, labels: Vec<Label>) -> Trial {
-        let partition = Scored::new(self.graph, labels);
+        let partition = Scored::new(self.graph, labels, self.threads);
         let score = match self.setup.objective {
             Objective::Modularity => partition.modularity(resolution),
             Objective::Cpm => partition.potts(resolution),

@@ -1,7 +1,8 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use crate::algorithm::{Label, label_bound};
-use crate::graph::{Frozen, Neighbourhood};
+use super::figures::{Figures, Ties, figures};
+use crate::algorithm::{Label, Threads};
+use crate::graph::Neighbourhood;
 
 /// The share of edges inside communities, and the share that chance would put there.
 #[derive(Clone, Copy, Default)]
@@ -11,14 +12,14 @@ struct Shares {
 }
 
 impl Shares {
-    fn new(inside: f64, volumes: impl Iterator<Item = f64>, total: f64) -> Self {
+    fn new(communities: impl Iterator<Item = Ties>, total: f64) -> Self {
         if total == 0.0 {
             return Self::default();
         }
-        Self {
-            inside: inside / total,
-            expected: volumes.map(|volume| (volume / total).powi(2)).sum(),
-        }
+        let (inside, expected) = communities.fold((0.0, 0.0), |(inside, expected), ties| {
+            (inside + ties.inner, expected + (ties.all / total).powi(2))
+        });
+        Self { inside: inside / total, expected }
     }
 }
 
@@ -26,6 +27,8 @@ impl Shares {
 #[derive(Clone)]
 pub(super) struct Scored {
     pub(super) labels: Vec<Label>,
+    /// By label.
+    pub(super) figures: Vec<Figures>,
     weighted: Shares,
     unweighted: Shares,
     /// The pairs of nodes that share a community, over the graph's weight.
@@ -36,37 +39,27 @@ pub(super) struct Scored {
 }
 
 impl Scored {
-    pub(super) fn new(graph: &Frozen, labels: Vec<Label>) -> Self {
-        let count = label_bound(&labels);
-        let (mut volumes, mut degrees, mut sizes) =
-            (vec![0.0; count], vec![0.0; count], vec![0; count]);
-        let (mut inner_weight, mut inner_links) = (0.0, 0_u64);
-        for node in graph.nodes().filter(|&node| graph.degree(node) > 0) {
-            let label = labels[node];
-            volumes[label] += graph.strength(node);
-            degrees[label] += graph.degree(node) as f64;
-            sizes[label] += 1;
-            // Without a branch, which would be mispredicted, and in `f64`, for a hub's sake.
-            let mut weight = 0.0;
-            for link in graph.links(node) {
-                let inside = labels[link.node] == label;
-                inner_links += u64::from(inside);
-                weight += link.weight_if(inside);
-            }
-            inner_weight += weight;
-        }
-        let edges = graph.edge_count() as f64;
-        let weighted = Shares::new(inner_weight, volumes.into_iter(), graph.volume());
-        let unweighted = Shares::new(inner_links as f64, degrees.into_iter(), 2.0 * edges);
+    pub(super) fn new(
+        graph: &(impl Neighbourhood + Sync),
+        labels: Vec<Label>,
+        threads: Threads<'_>,
+    ) -> Self {
+        let figures = figures(graph, &labels, threads);
+        let volume = figures.iter().map(|it| it.weight.all).sum();
+        let links = figures.iter().map(|it| it.links.all).sum();
+        let weighted = Shares::new(figures.iter().map(|it| it.weight), volume);
+        let unweighted = Shares::new(figures.iter().map(|it| it.links), links);
+        let mut sizes: Vec<usize> = figures.iter().map(|it| it.size).collect();
         sizes.retain(|&size| size > 0);
         let pairs: f64 = sizes.iter().map(|&size| size as f64 * (size as f64 - 1.0)).sum();
         Self {
             labels,
+            figures,
             weighted,
             unweighted,
-            pairs: if pairs > 0.0 { pairs / graph.volume() } else { 0.0 },
+            pairs: if pairs > 0.0 { pairs / volume } else { 0.0 },
             communities: sizes.len(),
-            evidence: evidence(unweighted, edges, &sizes),
+            evidence: evidence(unweighted, links / 2.0, &sizes),
         }
     }
 
@@ -124,12 +117,13 @@ fn ln_factorial(number: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::graph::Frozen;
 
     #[test]
     fn two_triangles_score_as_worked_by_hand() {
         let edges = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (4, 5), (3, 5)];
         let graph = Frozen::from_edges(6, &edges.map(|(source, target)| (source, target, 1.0)));
-        let scored = Scored::new(&graph, [0, 0, 0, 1, 1, 1].map(Label).to_vec());
+        let scored = Scored::new(&graph, [0, 0, 0, 1, 1, 1].map(Label).to_vec(), Threads::OnlyThis);
         assert!((scored.modularity(1.0) - 5.0 / 14.0).abs() < 1e-12);
         let saved = 6.0 * (12.0_f64 / 7.0).ln() + (2.0_f64 / 7.0).ln();
         assert!((scored.evidence - (saved - 50_f64.ln())).abs() < 0.005);

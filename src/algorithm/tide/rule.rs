@@ -1,16 +1,21 @@
 //! The incremental form: each node keeps a label and its slack, and sleeps while slack lasts.
 
+use std::sync::Arc;
+
 use rand::RngExt;
 
 use super::choice::{Mass, Move, Scoring, harm};
+use super::excerpt::{Copier, Excerpt, Surroundings};
 use super::holders::Holders;
 use super::leaves::Leaves;
 use super::part::{Part, price};
-use super::review::{Destination, Findings, Reviewer, Surroundings};
+use super::quality::Scored;
+use super::review::{Destination, Findings, Reviewer, Terms};
+use super::search::is_settled;
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{
-    Belonging, Context, Label, Labels, NodeState, Place, Reviewed, Rule, Scratch, Setup, Tally,
-    Threads,
+    Belonging, Context, Label, Labels, NodeState, Place, Reviewed, Rule, Scratch, Setup, Started,
+    Tally, Threads,
 };
 use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, prefetch, slot_mut};
 use crate::policy::{LINKS_PER_CHANGE, SPLIT_MARGIN};
@@ -22,6 +27,8 @@ const COSTS: [[f32; 2]; 2] = [[0.0, 1.0], [1.0, -0.5]];
 /// The slack of a node that has not been evaluated where it stands.
 const UNKNOWN: f32 = f32::MIN;
 
+type Workspace = (Copier, Reviewer);
+
 pub(super) struct Tide {
     setup: Setup,
     slacks: Vec<f32>,
@@ -31,7 +38,9 @@ pub(super) struct Tide {
     /// The links read at hubs that edge changes have not yet paid for.
     hub_debt: u64,
     tally: Tally,
-    reviewers: Scratch<Reviewer>,
+    workspaces: Arc<Scratch<Workspace>>,
+    /// Within a batch, the reviews that run beside it.
+    started: Option<Started<Workspace, Excerpt, Findings>>,
     part: Part,
 }
 
@@ -44,7 +53,8 @@ impl Tide {
             leaves: Leaves::default(),
             hub_debt: 0,
             tally: Tally::default(),
-            reviewers: Scratch::default(),
+            workspaces: Arc::default(),
+            started: None,
             part: Part::default(),
         }
     }
@@ -86,21 +96,38 @@ impl Tide {
         may
     }
 
-    /// Carries out what is still worth it, after the findings of other reviews. Returns the gain.
-    fn carry_out(&mut self, context: &mut Context<'_>, findings: &Findings) -> f64 {
+    fn terms(&self, context: &mut Context<'_>) -> Terms {
+        let scoring = self.scoring(context).with_split_margin(SPLIT_MARGIN);
+        Terms { scoring, yardstick: context.yardstick, seed: context.random.random() }
+    }
+
+    fn surroundings<'a>(
+        &'a self,
+        context: &'a Context<'_>,
+        places: &'a [Place],
+    ) -> Surroundings<'a> {
+        let (graph, labels, masses) = (context.graph, &*context.labels, self.holders.masses());
+        Surroundings { graph, labels, places, masses, leaves: &self.leaves }
+    }
+
+    /// Carries out what is still worth it, after all that has changed since the excerpt was made.
+    fn carry_out(&mut self, context: &mut Context<'_>, findings: &Findings) -> Reviewed {
         let (own, mut gain) = (findings.own, 0.0);
         for part in findings.leavers.chunk_by(|first, second| first.0 == second.0) {
             let joined =
                 if let Destination::Neighbour(label) = part[0].0 { Some(label) } else { None };
-            self.part.select(context, part.iter().map(|&(_, node)| node), own);
+            // One that has become a leaf since goes with its neighbour, and must not count twice.
+            let cores =
+                part.iter().map(|&(_, node)| node).filter(|&node| !self.leaves.contains(node));
+            self.part.select(context, cores, own);
             self.part.add_leaves(context, &self.leaves);
             gain += self.move_part(context, own, joined);
         }
-        if let Some((label, start)) = findings.absorbed {
+        if let Some((start, label)) = findings.absorbed {
             self.part.select_community(context, start, label);
             gain += self.move_part(context, label, Some(own));
         }
-        gain
+        Reviewed { gain, links: findings.links }
     }
 
     /// Its nodes move together, so slack is spent only along its border.
@@ -148,8 +175,9 @@ impl Rule for Tide {
     fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]) {
         self.hub_debt = self.hub_debt.saturating_sub((changes.len() * LINKS_PER_CHANGE) as u64);
         for (position, change) in changes.iter().enumerate() {
-            for &node in changes.get(position + AHEAD).map_or(&[][..], |later| &later.ends) {
+            for &node in changes.get(position + 2 * AHEAD).map_or(&[][..], |later| &later.ends) {
                 context.labels.prefetch(node);
+                context.graph.edges.adjacency.prefetch_entry(node);
                 self.prefetch(node);
             }
             let labels = [context.labels.of(change.ends[0]), context.labels.of(change.ends[1])];
@@ -172,6 +200,10 @@ impl Rule for Tide {
 
     fn prefetch(&self, node: NodeId) {
         prefetch(self.slacks.get(node.index()));
+    }
+
+    fn prefetch_label(&self, label: Label) {
+        prefetch(self.holders.masses().get(label.index()));
     }
 
     fn update(&mut self, context: &mut Context<'_>, node: NodeId) {
@@ -230,24 +262,44 @@ impl Rule for Tide {
         places: &[Place],
         threads: Threads<'_>,
     ) -> Vec<Reviewed> {
-        let seed: u64 = context.random.random();
-        let scoring = self.scoring(context).with_split_margin(SPLIT_MARGIN);
-        let (graph, labels, masses) = (context.graph, &*context.labels, self.holders.masses());
-        let around = Surroundings { graph, labels, places, masses, leaves: &self.leaves, scoring };
-        let found = threads.map(communities, |members| {
-            self.reviewers.with(|reviewer| {
-                (reviewer.review(around, members, seed ^ u64::from(members[0].0)), reviewer.links())
-            })
+        let terms = self.terms(context);
+        let around = self.surroundings(context, places);
+        let found =
+            threads.map_with(&self.workspaces, communities, |(copier, reviewer), members| {
+                reviewer.review(copier.copy(around, members), terms)
+            });
+        found.iter().map(|findings| self.carry_out(context, findings)).collect()
+    }
+
+    fn start_reviews(
+        &mut self,
+        context: &mut Context<'_>,
+        communities: &[&[NodeId]],
+        places: &[Place],
+        threads: Threads<'_>,
+    ) {
+        let terms = self.terms(context);
+        let around = self.surroundings(context, places);
+        let excerpts = threads.map_with(&self.workspaces, communities, |(copier, _), members| {
+            copier.copy(around, members).clone()
         });
-        let carry_out = |(findings, links): (Option<Findings>, usize)| Reviewed {
-            gain: findings.map_or(0.0, |findings| self.carry_out(context, &findings)),
-            links,
-        };
-        found.into_iter().map(carry_out).collect()
+        let review =
+            move |(_, reviewer): &mut Workspace, excerpt: &Excerpt| reviewer.review(excerpt, terms);
+        self.started = Some(Started::new(threads, Arc::clone(&self.workspaces), excerpts, review));
+    }
+
+    fn finish_reviews(&mut self, context: &mut Context<'_>) -> Vec<Reviewed> {
+        let Some(started) = self.started.take() else { return Vec::new() };
+        started.finish().map(|findings| self.carry_out(context, findings)).collect()
     }
 
     fn resolution_of(&self, graph: &Graph, labels: &Labels) -> Option<f64> {
         (self.setup.resolution == Resolution::Auto).then(|| given::resolution(graph, labels))
+    }
+
+    fn is_resolution_settled(&self, context: &Context<'_>, threads: Threads<'_>) -> bool {
+        let partition = || Scored::new(context.graph, context.labels.of_every_slot(), threads);
+        self.setup.resolution != Resolution::Auto || is_settled(&partition(), context.resolution)
     }
 
     fn keeps_company(&self) -> bool {

@@ -1,11 +1,12 @@
 //! Choosing the resolution whose partition best compresses the graph.
 
-use super::outliers::Ordinary;
+use super::outliers::{Ordinary, outliers};
 use super::passes::{Passes, Trial, house_lone_nodes};
+use super::quality::Scored;
 use super::resolution::Resolution;
 use crate::algorithm::{Effort, Label, Setup, Threads, connected_pieces};
 use crate::graph::Frozen;
-use crate::policy::RESOLUTION_STEP;
+use crate::policy::{FIT_MARGIN, RESOLUTION_STEP};
 
 /// The lowest resolution tried. Only a thorough search goes below 1: in a stream, the graph that
 /// justified it may pass, and then one community swallows the rest.
@@ -17,13 +18,25 @@ pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     if setup.resolution != Resolution::Auto {
         return connected_pieces(graph, &first.partition.labels);
     }
-    let labels = match Ordinary::of(graph, &first.partition.labels) {
+    let labels = match Ordinary::of(graph, &first.partition) {
         Some(rest) => rest.put_back(&from_scratch(&rest.graph, setup), &first.partition.labels),
         None => search(&passes, &first).unwrap_or(first).partition.labels,
     };
     let mut labels = connected_pieces(graph, &labels);
     house_lone_nodes(graph, setup, &mut labels);
     labels
+}
+
+/// Whether a search on a large graph would find nothing to try.
+pub(super) fn is_settled(partition: &Scored, resolution: f64) -> bool {
+    let is_near = |fit: f64| !are_apart(fit.max(1.0), resolution, RESOLUTION_STEP.powi(2));
+    partition.evidence > 0.0
+        && partition.fitted_resolution().is_none_or(is_near)
+        && outliers(&partition.figures).is_none()
+}
+
+fn are_apart(one: f64, other: f64, step: f64) -> bool {
+    (one / other).max(other / one) > step
 }
 
 /// Climbs from `current` towards more evidence, and returns a trial that is ahead of it.
@@ -36,13 +49,14 @@ pub(super) fn search(passes: &Passes<'_>, current: &Trial) -> Option<Trial> {
         let leader = best.as_ref().unwrap_or(current);
         let mut candidates = candidates(leader, is_wide, passes.effort);
         candidates.retain(|&candidate| {
-            let is_apart = |&old: &f64| (candidate / old).max(old / candidate) > step;
+            let is_apart = |&old: &f64| are_apart(candidate, old, step);
             let is_new = tried.iter().all(is_apart) || (candidate == 1.0 && !tried.contains(&1.0));
             tried.extend(is_new.then_some(candidate));
             is_new
         });
         let trials = passes.each(&candidates, |&resolution| {
-            if !is_wide && resolution > leader.resolution && leader.partition.evidence > 0.0 {
+            let is_a_start = leader.partition.evidence > 0.0 || passes.effort == Effort::Glance;
+            if !is_wide && resolution > leader.resolution && is_a_start {
                 passes.warm(resolution, &leader.partition.labels)
             } else {
                 passes.cold(resolution)
@@ -56,6 +70,10 @@ pub(super) fn search(passes: &Passes<'_>, current: &Trial) -> Option<Trial> {
             };
             plain = plain.or(loser.filter(|loser| loser.resolution == 1.0));
         }
+        let has_evidence = best.as_ref().unwrap_or(current).partition.evidence > 0.0;
+        if passes.effort.is_in_background() && !has_evidence {
+            break;
+        }
     }
     if best.as_ref().unwrap_or(current).partition.evidence <= 0.0 {
         return plain.or(best.filter(|best| best.resolution == 1.0));
@@ -68,21 +86,37 @@ pub(super) fn search(passes: &Passes<'_>, current: &Trial) -> Option<Trial> {
 fn is_ahead(trial: &Trial, leader: &Trial) -> bool {
     let is_fit = leader.partition.fitted_resolution() == Some(trial.resolution);
     let is_safer = if leader.resolution < 1.0 { trial.resolution == 1.0 } else { is_fit };
-    let needed = if is_safer && trial.resolution > leader.resolution { -1e-6 } else { 1.0 };
+    let needed = if is_safer && trial.resolution > leader.resolution {
+        -1e-6 - fit_margin(leader)
+    } else {
+        1.0
+    };
     trial.partition.evidence > leader.partition.evidence + needed
 }
 
+/// How much evidence a higher resolution may lose against this one and still be no worse. Evidence
+/// is made by the large communities, and hardly notices whether small ones are merged.
+pub(super) fn fit_margin(lower: &Trial) -> f64 {
+    FIT_MARGIN * lower.partition.evidence.max(0.0)
+}
+
 fn candidates(leader: &Trial, is_wide: bool, effort: Effort) -> Vec<f64> {
-    let mut candidates = Vec::from_iter(leader.partition.fitted_resolution());
-    if is_wide || leader.partition.evidence <= 0.0 {
-        candidates.extend([1.0, leader.resolution * 2.0]);
-    }
+    let (fit, double) = (leader.partition.fitted_resolution(), leader.resolution * 2.0);
+    let mut candidates = Vec::from_iter(fit);
     if is_wide {
-        candidates.push(leader.resolution / 2.0);
+        candidates.extend([1.0, double, leader.resolution / 2.0]);
+    } else if leader.partition.evidence <= 0.0 {
+        let tries_double = match effort {
+            Effort::Glance => false,
+            Effort::Routine => fit.is_none_or(|fit| fit <= double),
+            Effort::Prompt | Effort::Thorough => true,
+        };
+        candidates.push(1.0);
+        candidates.extend(tries_double.then_some(double));
     }
     match effort {
         Effort::Thorough => candidates.retain(|&candidate| candidate >= LOWEST),
-        Effort::Routine | Effort::Prompt => candidates.iter_mut().for_each(|it| *it = it.max(1.0)),
+        _ => candidates.iter_mut().for_each(|it| *it = it.max(1.0)),
     }
     candidates
 }

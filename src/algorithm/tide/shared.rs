@@ -1,7 +1,7 @@
 //! The steps of a pass over a whole graph, shared among threads. Their number shows in no result.
 //!
 //! Communities are refined and pieces aggregated apart from each other. Moves depend on each other,
-//! so the threads only find the nodes that have a move to make, which are mostly few.
+//! so after the first [waves](super::waves) the threads only find the few nodes that have one to make.
 
 use std::hint::select_unpredictable;
 
@@ -9,11 +9,9 @@ use super::choice::{Mass, Move};
 use super::level::{Level, LevelStore};
 use super::multilevel::Steps;
 use super::sweep::{Sweeper, aggregate_pieces, sure_slack};
+use super::waves::move_in_waves;
 use crate::algorithm::{Label, Members, Scratch, Tally, Threads, label_bound};
 use crate::graph::{Neighbourhood, NodeId, prefetch_ends, prefetch_links, refill};
-
-/// A thread takes nodes with about so many links at a time.
-const TASK_LINKS: usize = 1 << 15;
 
 /// So many tasks are aggregated before their results are joined, which bounds the room for those.
 const TASKS_AT_ONCE: usize = 64;
@@ -35,22 +33,18 @@ impl<'a> SharedSteps<'a> {
     }
 }
 
-fn task_nodes(level: Level<'_>) -> usize {
-    (level.graph.node_count() * TASK_LINKS / level.graph.link_count().max(1)).max(1)
-}
-
 impl Steps for SharedSteps<'_> {
     fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) -> bool {
-        let masses = self.sweeper.prepare_moves(level, labels, order);
-        // At a start from singletons nearly every node moves.
-        if masses.iter().any(|mass| mass.size != 1) {
-            let tasks: Vec<_> = order.chunks(task_nodes(level)).collect();
-            let slacks = self.threads.map(&tasks, |nodes| {
-                self.tallies.with(|tally| slacks(level, labels, masses, nodes, tally))
-            });
-            self.sweeper.let_sleep(slacks.into_iter().flatten());
-        }
-        self.sweeper.move_awake_nodes(level, labels)
+        let Self { threads, sweeper, tallies, .. } = self;
+        let is_start = level.sizes.is_empty() && labels.is_sorted_by(|one, next| one < next);
+        let seed = order.first().map_or(0, |node| node.0.into());
+        let has_moved = is_start && move_in_waves(level, labels, seed, *threads, tallies);
+        let masses = sweeper.prepare_moves(level, labels, order);
+        let tasks: Vec<_> = order.chunks(level.task_nodes()).collect();
+        let slacks = threads
+            .map_with(tallies, &tasks, |tally, nodes| slacks(level, labels, masses, nodes, tally));
+        sweeper.let_sleep(slacks.into_iter().flatten());
+        sweeper.move_awake_nodes(level, labels) || has_moved
     }
 
     fn refine(
@@ -64,14 +58,12 @@ impl Steps for SharedSteps<'_> {
         members.sort_in_order(labels, label_bound(labels), order);
         refill(positions, labels.len(), 0);
         members.all().iter().zip(0..).for_each(|(&node, position)| positions[node] = position);
-        let found = threads.map(&members.spans(task_nodes(level)), |span| {
+        let found = threads.map_with(tallies, &members.spans(level.task_nodes()), |tally, span| {
             let (mut community, mut found) = (Community::default(), Vec::new());
-            tallies.with(|tally| {
-                for (_, nodes) in members.by_label(span.clone()) {
-                    community.refine(level, nodes, positions, tally);
-                    found.extend(community.pieces.iter().map(|&piece| Label(nodes[piece].0)));
-                }
-            });
+            for (_, nodes) in members.by_label(span.clone()) {
+                community.refine(level, nodes, positions, tally);
+                found.extend(community.pieces.iter().map(|&piece| Label(nodes[piece].0)));
+            }
             found
         });
         refill(pieces, labels.len(), Label::NONE);
@@ -89,14 +81,12 @@ impl Steps for SharedSteps<'_> {
         let Self { threads, tallies, stores, members, .. } = self;
         coarse.reset_above(level, count);
         members.sort(pieces, count);
-        for spans in members.spans(task_nodes(level)).chunks(TASKS_AT_ONCE) {
-            let parts = threads.map(spans, |span| {
+        for spans in members.spans(level.task_nodes()).chunks(TASKS_AT_ONCE) {
+            let parts = threads.map_with(tallies, spans, |tally, span| {
                 let mut part = stores.take();
                 part.reset(0, 0);
-                tallies.with(|tally| {
-                    tally.grow(count);
-                    aggregate_pieces(level, pieces, members, span.clone(), tally, &mut part);
-                });
+                tally.grow(count);
+                aggregate_pieces(level, pieces, members, span.clone(), tally, &mut part);
                 part
             });
             for part in parts {

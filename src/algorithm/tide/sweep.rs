@@ -218,7 +218,7 @@ pub(super) fn aggregate_pieces(
 
 /// Asks for what the next `nodes` will read, one step of the chain for each distance.
 #[inline(always)]
-fn read_ahead(
+pub(super) fn read_ahead(
     level: Level<'_>,
     nodes: &[NodeId],
     labels: &[Label],

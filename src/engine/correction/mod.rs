@@ -20,7 +20,7 @@ use super::scheduler::Scheduler;
 use super::tracker::Tracker;
 use crate::algorithm::{Algorithm, Effort, Resolution};
 use crate::graph::{EdgeChange, Edits, Graph, NodeId, slot_mut};
-use crate::policy::{CORRECTION_SHARE, LINKS_PER_CHANGE};
+use crate::policy::{CORRECTION_SHARE, LINKS_PER_CHANGE, LUCKY_EDGES, THOROUGH_EDGES, TOLERANCE};
 
 /// A correction that runs beside ingestion.
 pub(crate) struct Pending {
@@ -48,6 +48,17 @@ pub(super) struct Subject<'a> {
     pub(super) scheduler: &'a mut Scheduler,
     pub(super) tracker: &'a mut Tracker,
     pub(super) reviews: &'a mut Reviews,
+}
+
+impl Subject<'_> {
+    /// A batch run needs a second copy of the graph, and a large one can mostly do without.
+    fn has_reviews_and_more_edges_than(&self, edges: usize) -> bool {
+        self.config.has_reviews() && self.graph.edges.pairs > edges
+    }
+
+    fn is_resolution_settled(&mut self) -> bool {
+        self.scheduler.is_resolution_settled(self.graph, self.config.threads)
+    }
 }
 
 #[derive(Default)]
@@ -110,7 +121,8 @@ impl Corrections {
                 pending.changes_left -= changes as u64;
             }
             Some(_) => self.adopt_pending(subject),
-            None if is_due => self.start(subject),
+            // In mid-sweep it would find what the reviews are about to.
+            None if is_due && subject.reviews.sweep().is_none() => self.start(subject),
             None => {}
         }
         self.copy(subject.graph, changes * LINKS_PER_CHANGE, subject.config.threads);
@@ -118,9 +130,40 @@ impl Corrections {
 
     /// A thorough correction, unless the graph is next to the same as at the last one.
     pub(super) fn correct_thoroughly(&mut self, subject: &mut Subject<'_>) {
-        if self.pace.is_worth_thorough(subject.graph) {
+        if self.pace.is_worth_thorough(subject.graph) && !self.correct_by_reviews(subject) {
             self.run_now(Effort::Thorough, subject);
         }
+    }
+
+    /// Tells whether a review of every community was correction enough. If it gains much, the
+    /// communities were poor and a batch run may find more.
+    fn correct_by_reviews(&mut self, subject: &mut Subject<'_>) -> bool {
+        let is_large = subject.has_reviews_and_more_edges_than(THOROUGH_EDGES);
+        if !is_large || self.is_given() || !subject.is_resolution_settled() {
+            return false;
+        }
+        self.drop_pending(subject.graph);
+        let Subject { config, graph, scheduler, tracker, reviews, .. } = subject;
+        scheduler.former_resolution = None;
+        let gain = reviews.review_all(graph, scheduler, tracker, config.threads);
+        if gain > TOLERANCE * graph.edges.total_weight {
+            return false;
+        }
+        reviews.reset(&tracker.groups, tracker.lifecycle.turnover());
+        self.pace.restart(graph, true);
+        self.counts.finished += 1;
+        self.counts.adopted += u64::from(gain > 0.0);
+        true
+    }
+
+    /// Whether a user gave the communities, and the graph has not changed since.
+    fn is_given(&self) -> bool {
+        self.counts.finished == 0 && self.pace.changes == 0
+    }
+
+    fn drop_pending(&mut self, graph: &mut Graph) {
+        self.pending = None;
+        graph.stop_freezing();
     }
 
     /// Copies about so many links for a correction that waits for its graph, and starts it if that
@@ -144,7 +187,7 @@ impl Corrections {
 
     fn task(&mut self, effort: Effort, published_share: f64, subject: &Subject<'_>) -> Task {
         let Subject { algorithm, seed, config, .. } = *subject;
-        let is_given = self.counts.finished == 0 && self.pace.changes == 0;
+        let is_given = self.is_given();
         self.pace.restart(subject.graph, effort == Effort::Thorough);
         let resolution = subject.scheduler.resolution();
         let request = Request { algorithm, effort, resolution, published_share, is_given, seed };
@@ -153,7 +196,13 @@ impl Corrections {
 
     #[cold]
     fn start(&mut self, subject: &mut Subject<'_>) {
-        let job = Job::new(self.task(Effort::Routine, 1.0, subject), subject.graph);
+        let is_only_grown = subject.has_reviews_and_more_edges_than(LUCKY_EDGES)
+            && self.pace.has_doubled(subject.graph);
+        if is_only_grown && subject.is_resolution_settled() {
+            return self.pace.restart(subject.graph, false);
+        }
+        let effort = if is_only_grown { Effort::Glance } else { Effort::Routine };
+        let job = Job::new(self.task(effort, 1.0, subject), subject.graph);
         let changes_left = (subject.graph.edges.pairs as f64 * CORRECTION_SHARE) as u64;
         self.pending = Some(Pending { job, changes_left, disturbed: Vec::new() });
     }
@@ -161,8 +210,7 @@ impl Corrections {
     /// A correction in flight is dropped, since this one sees a later graph.
     #[cold]
     fn run_now(&mut self, effort: Effort, subject: &mut Subject<'_>) {
-        self.pending = None;
-        subject.graph.stop_freezing();
+        self.drop_pending(subject.graph);
         let newcomers =
             subject.edits.arrived.len() as f64 / subject.graph.names.len().max(1) as f64;
         let task = self.task(effort, (1.0 - newcomers).max(0.0), subject);
@@ -175,8 +223,8 @@ impl Corrections {
         } else {
             scheduler.accept_labels(graph, tracker, config.max_size);
         }
-        if effort == Effort::Thorough {
-            reviews.reset();
+        if effort == Effort::Thorough && config.has_reviews() {
+            reviews.reset(&tracker.groups, tracker.lifecycle.turnover());
         }
     }
 

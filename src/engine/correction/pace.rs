@@ -82,9 +82,13 @@ impl Pace {
             return self.wear(graph) >= PROMPT_SHARE;
         }
         // Growth alone never wears more than the whole graph, so it must overrule a back-off.
-        let has_doubled = graph.edges.pairs as u64 / 2 >= self.edges_then;
-        let doublings = if has_doubled { 0 } else { self.doublings };
+        let doublings = if self.has_doubled(graph) { 0 } else { self.doublings };
         self.wear(graph) >= CORRECTION_SHARE * f64::from(1 << doublings.min(MOST_DOUBLINGS))
+    }
+
+    #[inline]
+    pub(super) fn has_doubled(&self, graph: &Graph) -> bool {
+        graph.edges.pairs as u64 / 2 >= self.edges_then
     }
 
     /// Whether enough has changed since the last thorough correction for another to find more than
@@ -99,7 +103,8 @@ impl Pace {
             mean_weight_then: graph.edges.mean_weight(),
             was_thorough: is_thorough,
             most_edges: self.most_edges.max(graph.edges.pairs as u64),
-            doublings: self.doublings,
+            // What corrections found on half the graph says little about this one.
+            doublings: if self.has_doubled(graph) { 0 } else { self.doublings },
             ..Self::default()
         };
     }

@@ -88,7 +88,7 @@ impl Forest {
     }
 
     #[inline]
-    pub(super) fn prefetch(&self, node: NodeId) {
+    pub(in crate::engine) fn prefetch(&self, node: NodeId) {
         prefetch(self.nodes.get(node.index()));
     }
 

@@ -83,6 +83,14 @@ impl Groups {
         prefetch(self.places.get(node.index()));
     }
 
+    /// Asks for the node's group and returns it. This reads the node's place, if it has one.
+    #[inline]
+    pub(crate) fn prefetch_group_of(&self, node: NodeId) -> GroupId {
+        let group = self.places.get(node.index()).map_or(GroupId::NONE, |it| GroupId(it.community));
+        prefetch(self.groups.get(group.index()).map(|group| &group.volume));
+        group
+    }
+
     /// By slot.
     pub(crate) fn places(&self) -> &[Place] {
         &self.places

@@ -52,9 +52,12 @@ impl Tracker {
         self.connectivity.make_room(graph);
         let mut changed = 0.0;
         for (position, change) in changes.iter().enumerate() {
-            if let Some(later) = changes.get(position + AHEAD) {
+            if let Some(later) = changes.get(position + 2 * AHEAD) {
                 later.ends.iter().for_each(|&node| self.groups.prefetch(node));
                 self.connectivity.prefetch(later);
+            }
+            for &node in changes.get(position + AHEAD).map_or(&[][..], |next| &next.ends) {
+                self.groups.prefetch_group_of(node);
             }
             changed += change.delta().abs();
             self.groups.follow_edge(change);

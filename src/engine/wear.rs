@@ -1,0 +1,93 @@
+//! How worn a community is, and when that makes it due for a review.
+
+use super::tracker::Group;
+use crate::algorithm::Reviewed;
+use crate::policy::{
+    GROWTH, HEAT, HEAT_STEP, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN, REVIEW_SHARE,
+};
+
+/// How a community came to need a review.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Need {
+    Gradual,
+    /// One batch brought the change of several looks, or a quiet community has become hot.
+    Sudden,
+}
+
+/// The change at a community's members since it was last looked at, and what its reviews found.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Wear {
+    /// With mild changes discounted; and in full, less what single moves have answered.
+    pub(crate) weight: f32,
+    pub(crate) full_weight: f32,
+    /// The weight at which it is looked at again.
+    pub(crate) allowance: f32,
+    /// The links of its last review that edge changes have not yet paid for.
+    pub(crate) debt: u32,
+    /// Its volume at its last review.
+    pub(crate) volume_then: f32,
+    /// The graph's turnover at the last look.
+    pub(crate) since: f64,
+    /// How many reviews in a row have gained next to nothing, and the looks left to pass for that.
+    pub(crate) doublings: u8,
+    pub(crate) passes: u8,
+    pub(crate) was_hot: bool,
+    /// Whether it has not been reviewed at the resolution in force.
+    pub(crate) is_outdated: bool,
+}
+
+impl Wear {
+    /// In looks.
+    fn interval(&self) -> u8 {
+        1 << self.doublings.min(MOST_REVIEW_DOUBLINGS)
+    }
+
+    /// `None` unless the community is due for a review.
+    pub(super) fn look(&mut self, group: &Group, turnover: f64) -> Option<Need> {
+        // The spread keeps communities that change alike from falling due in one batch.
+        let spread = f64::from(group.members[0].0.wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
+        self.allowance = (REVIEW_SHARE * group.volume * (0.75 + spread / 2.0)) as f32;
+        if self.weight <= self.allowance || self.debt > 0 {
+            return None;
+        }
+        let heat =
+            HEAT + HEAT_STEP * f64::from(self.doublings.saturating_sub(MOST_REVIEW_DOUBLINGS));
+        let is_hot = f64::from(self.full_weight) > heat * (turnover - self.since) * group.volume;
+        let has_grown = group.volume > f64::from(self.volume_then) * (1.0 + GROWTH);
+        // One batch may bring the change of many looks.
+        let looks = (self.weight / self.allowance) as u8;
+        let is_astir = is_hot || self.was_hot;
+        let is_due = self.passes < looks || is_astir || has_grown;
+        let is_sudden = looks > 1 || (is_astir && self.doublings > 0);
+        (self.weight, self.full_weight) = (0.0, 0.0);
+        (self.since, self.was_hot) = (turnover, is_hot);
+        self.passes = self.passes.saturating_sub(looks);
+        self.is_outdated &= !is_due;
+        is_due.then_some(if is_sudden { Need::Sudden } else { Need::Gradual })
+    }
+
+    /// Starts afresh, but for what its reviews have shown about how often it needs one.
+    pub(super) fn renew(&mut self, group: &Group, turnover: f64) {
+        let (doublings, passes) = (self.doublings, self.interval() - 1);
+        *self = Self::default();
+        if !group.members.is_empty() {
+            (self.doublings, self.passes) = (doublings, passes);
+            (self.volume_then, self.since) = (group.volume as f32, turnover);
+        }
+    }
+
+    pub(super) fn learn(
+        &mut self,
+        volume: f64,
+        yardstick: f64,
+        Reviewed { gain, links }: Reviewed,
+    ) {
+        let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * volume / 2.0;
+        let is_counted = self.doublings < MOST_REVIEW_DOUBLINGS || self.was_hot;
+        let backed_off = self.doublings.saturating_add(is_counted.into());
+        self.doublings = if is_futile { backed_off } else { 0 };
+        self.passes = self.interval() - 1;
+        self.volume_then = volume as f32;
+        self.debt = links.try_into().unwrap_or(u32::MAX);
+    }
+}
