@@ -3,7 +3,10 @@
 
 use rayon::prelude::*;
 
-use super::{Frozen, Link, Names, NodeId, StaticGraph, Weight, large_table, lengthen, prefetch};
+use super::hub::hash;
+use super::{
+    Frozen, Link, Names, NodeId, StaticGraph, Weight, large_table, lengthen, prefetch, refill,
+};
 use crate::event::{Event, Name, Op};
 
 /// So many look-ups of names, or writes of links, have their cache misses side by side.
@@ -130,18 +133,24 @@ impl Additions {
     /// Adds up the weights in each list exactly, at the first link to each neighbour. Returns the
     /// lengths that are left.
     fn merge_repeats(&self, offsets: &[usize], links: &mut [Link]) -> Vec<u32> {
-        let (mut positions, mut sums) = (large_table(self.names.len(), 0_u32), Vec::new());
+        // By a hash of the neighbour, its position. A table by node would miss the cache at each link.
+        let (mut positions, mut sums) = (Vec::new(), Vec::new());
         let merge = |range: &[usize]| {
             let list = &mut links[range[0] - offsets[0]..range[1] - offsets[0]];
+            let room = (8 * list.len().min(self.names.len())).next_power_of_two();
+            refill(&mut positions, room, u32::MAX);
             sums.clear();
             for at in 0..list.len() {
                 let Link { node, weight: edge } = list[at];
                 let weight = Weight::from_f64(self.weight(edge.to_bits() as usize));
-                let known = positions[node] as usize;
-                if (known < sums.len()) & (list[known.min(at)].node == node) {
-                    sums[known] = weight.plus(sums[known]);
+                let mut probe = hash(node) as usize & (room - 1);
+                while list.get(positions[probe] as usize).is_some_and(|link| link.node != node) {
+                    probe = (probe + 1) & (room - 1);
+                }
+                if let Some(sum) = sums.get_mut(positions[probe] as usize) {
+                    *sum = weight.plus(*sum);
                 } else {
-                    (positions[node], list[sums.len()].node) = (sums.len() as u32, node);
+                    (positions[probe], list[sums.len()].node) = (sums.len() as u32, node);
                     sums.push(weight);
                 }
             }

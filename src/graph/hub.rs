@@ -12,7 +12,7 @@ pub(super) struct Hub {
 }
 
 #[inline]
-fn hash(node: NodeId) -> u64 {
+pub(super) fn hash(node: NodeId) -> u64 {
     let mixed = u64::from(node.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     mixed ^ (mixed >> 32)
 }
