@@ -1,8 +1,15 @@
-//! Long lists of numbers as one MessagePack byte string, which is read and written many times faster.
+//! Long lists of numbers as MessagePack byte strings, which are read and written many times faster.
 
+use std::fmt;
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_bytes::{ByteBuf, Bytes};
+
+/// A longer column is a list of byte strings of this length. One holds 4 GiB at most, and its reader
+/// keeps a copy.
+const PIECE: usize = 16 << 20;
 
 /// A value of fixed width, little-endian.
 pub(super) trait Cell: Sized {
@@ -48,13 +55,48 @@ impl<A: Cell, B: Cell> Cell for (A, B) {
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(transparent, bound = "")]
+#[derive(Clone)]
 pub(super) struct Column<T> {
-    #[serde(with = "serde_bytes")]
     bytes: Vec<u8>,
-    #[serde(skip)]
     cells: PhantomData<T>,
+}
+
+impl<T> Serialize for Column<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.bytes.len() <= PIECE {
+            serializer.serialize_bytes(&self.bytes)
+        } else {
+            serializer.collect_seq(self.bytes.chunks(PIECE).map(Bytes::new))
+        }
+    }
+}
+
+impl<'de, T> Deserialize<'de> for Column<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Pieces).map(|bytes| Self { bytes, cells: PhantomData })
+    }
+}
+
+struct Pieces;
+
+impl<'de> Visitor<'de> for Pieces {
+    type Value = Vec<u8>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a byte string, or a list of them")
+    }
+
+    fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Vec<u8>, E> {
+        Ok(bytes.to_vec())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut pieces: A) -> Result<Vec<u8>, A::Error> {
+        let mut bytes = Vec::new();
+        while let Some(piece) = pieces.next_element::<ByteBuf>()? {
+            bytes.extend_from_slice(&piece);
+        }
+        Ok(bytes)
+    }
 }
 
 impl<T> Default for Column<T> {
@@ -89,5 +131,20 @@ impl<T: Cell> FromIterator<T> for Column<T> {
         let mut column = Self::with_capacity(cells.size_hint().0);
         column.extend(cells);
         column
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_column_is_written_in_pieces_and_read_whole() {
+        let column: Column<u128> = (0..PIECE as u128 / 8 + 1).collect();
+        let written = rmp_serde::to_vec(&column).unwrap();
+        assert_eq!(rmp_serde::from_slice::<Vec<ByteBuf>>(&written).unwrap().len(), 3);
+        assert!(
+            rmp_serde::from_read::<_, Column<u128>>(&written[..]).unwrap().bytes == column.bytes
+        );
     }
 }
