@@ -7,7 +7,9 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -38,6 +40,22 @@ def csv_rows(name: str) -> list[dict[str, str]]:
 def labeltide(*arguments: object, program: str = BINARY) -> str:
     command = [program, *map(str, arguments), "--quiet"]
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+@dataclass(frozen=True)
+class Process:
+    seconds: float
+    peak_bytes: int
+    messages: str
+
+
+def run_process(*arguments: object, program: str = BINARY, output: str = os.devnull) -> Process:
+    """GNU time forks it, so that none of our memory counts."""
+    command = ["/usr/bin/time", "--format=%M", program, *map(str, arguments)]
+    with open(output, "w") as file:
+        start = time.perf_counter()
+        done = subprocess.run(command, check=True, stdout=file, stderr=subprocess.PIPE, text=True)
+    return Process(time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024, done.stderr)
 
 
 def read_cover(text: str) -> Cover:

@@ -7,9 +7,10 @@
 #   benches/run.sh quality
 #   benches/run.sh streams [--untimed] [STREAM...]
 #   benches/run.sh speed [SECTION...]
+#   benches/run.sh large [huge]
 #   benches/run.sh hierarchy [SECTION...]
 #
-# LABELTIDE_DATA names the folder of graphs. The speed table needs Linux and GNU time.
+# LABELTIDE_DATA names the folder of graphs. The tables of speed need Linux and GNU time.
 set -euo pipefail
 : "${LABELTIDE_DATA:?must name the folder of graphs; see docs/performance.md}"
 LABELTIDE_DATA=$(realpath "$LABELTIDE_DATA")
@@ -28,7 +29,7 @@ fi
 
 if (($# == 0)); then
     status=0
-    for part in quality answers story streams speed hierarchy; do
+    for part in quality answers story streams speed large hierarchy; do
         "$environment/bin/python" "benches/$part.py" || status=1
     done
     exit "$status"

@@ -8,21 +8,18 @@ import os
 import random
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from functools import cache, partial
 from itertools import product
-from pathlib import Path
 from statistics import median
 from typing import Any
 
 import igraph
 import networkit
-from common import BINARY, ROOT, Table, benchmark, data, first_release, labeltide, rows
+from common import ROOT, Table, benchmark, data, first_release, rows, run_process
 
 N100K = "lfr/n100k.edges.gz"
-LFR_SHAPE = "--mean-degree 20 --max-degree 200 --min-size 20 --max-size 500 --mixing 0.3"
 THREADS = 2
 
 
@@ -80,11 +77,12 @@ def first_release_streams(table: Table) -> None:
         arguments = ["--figure", f"stream:tide:{stream}:{size}"]
         turns = [
             [json.loads(subprocess.check_output([it, *arguments]))["event"] for it in programs]
-            for _ in range(3)
+            for _ in range(int(os.environ.get("TURNS", 5)))
         ]
-        ratio = median(ours / first for ours, first in turns)
+        ours, first = (median(times) for times in zip(*turns, strict=True))
         work = f"n100k {stream}, batches of {size:,}, over the first release"
-        table.row(ratio <= 1.25, work, f"{ratio:.2f} times", "1.25", "")
+        most, note = 0.6 if size == 10_000 else 1, f"{ours * 1e9:.0f} ns an event"
+        table.row(ours <= most * first, work, f"{ours / first:.2f} times", str(most), note)
 
 
 def text_names(table: Table) -> None:
@@ -116,7 +114,8 @@ def replays(table: Table) -> None:
     ]:
         leiden_run = partial(load(name).community_leiden, "modularity")
         turns = [
-            (timed(leiden_run, 1), run_process("replay", data(name), *flags)[0]) for _ in range(9)
+            (timed(leiden_run, 1), run_process("replay", data(name), *flags).seconds)
+            for _ in range(9)
         ]
         leiden, ours = (median(times) for times in zip(*turns, strict=True))
         work = f"Replay {name} {' '.join(flags)}, whole process"
@@ -143,57 +142,6 @@ def plm(source: igraph.Graph) -> tuple[float, float]:
     seconds = timed(lambda: networkit.community.PLM(graph).run())
     found = networkit.community.PLM(graph).run().getPartition()
     return seconds, networkit.community.Modularity().getQuality(found, graph)
-
-
-def run_process(*arguments: object, program: str = BINARY) -> tuple[float, int]:
-    """Seconds, and peak resident bytes. GNU time forks it, so that none of our memory counts."""
-    command = ["/usr/bin/time", "--format=%M", program, *map(str, arguments), "--quiet"]
-    start = time.perf_counter()
-    done = subprocess.run(command, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    return time.perf_counter() - start, int(done.stderr.split()[-1]) * 1024
-
-
-def scale(table: Table) -> None:
-    def replay(path: Path, edges: int) -> tuple[float, float]:
-        seconds, peak = run_process("replay", path, "--batch", 1000)
-        return seconds / edges, peak / edges
-
-    with tempfile.TemporaryDirectory() as folder:
-        logs = []
-        for nodes in (100_000, 1_000_000):
-            text = labeltide("generate", "lfr", "--nodes", nodes, *LFR_SHAPE.split())
-            path = Path(folder, f"{nodes}.csv")
-            path.write_text(text)
-            logs.append((path, text.count("\n") - 1))
-        turns = [[replay(*log) for log in logs] for _ in range(3)]
-    small, large = (median(turn[size][0] for turn in turns) for size in (0, 1))
-    memory = max(turn[1][1] for turn in turns)
-    table.row(memory <= 80, "Peak memory at 10M edges", f"{memory:.0f} bytes an edge", "80", "")
-    growth, note = large / small, f"{small * 1e9:.0f} to {large * 1e9:.0f} ns"
-    table.row(growth <= 2.5, "Time an event, 1M to 10M edges", f"{growth:.2f} times", "2.5", note)
-
-
-def first_release_processes(table: Table) -> None:
-    """On a shuffled LFR graph of 10 million edges. TURNS sets the number of runs of each."""
-    first = first_release()
-    build = "cargo build -q --release --no-default-features --features cli"
-    subprocess.run(build.split(), cwd=first, check=True)
-    header, *lines = labeltide("generate", "lfr", "--nodes", 10**6, *LFR_SHAPE.split()).splitlines()
-    random.shuffle(lines)
-    with tempfile.NamedTemporaryFile("w") as log:
-        print(header, *lines, sep="\n", file=log, flush=True)
-        for work, most in [("detect --algorithm lpa", 0.4), ("detect", 0.4), ("replay", 0.5)]:
-            programs = BINARY, str(first / "target/release/labeltide")
-            turns = [
-                [run_process(*work.split(), log.name, program=it) for it in programs]
-                for _ in range(int(os.environ.get("TURNS", 5)))
-            ]
-            ours, theirs = (median(turn[side][0] for turn in turns) for side in (0, 1))
-            note = (
-                f"{ours:.1f} s; {max(turn[0][1] for turn in turns) / len(lines):.0f} bytes an edge"
-            )
-            work = f"`{work}` on 10M edges, over the first release"
-            table.row(ours <= most * theirs, work, f"{ours / theirs:.2f} times", str(most), note)
 
 
 def endless(table: Table) -> None:
@@ -224,8 +172,6 @@ SECTIONS = [
     labelrankt,
     replays,
     batch_runs,
-    scale,
-    first_release_processes,
     endless,
     hub,
     snapshot,

@@ -24,7 +24,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 POINTS = 16
-TURNS = 3
+TURNS = int(os.environ.get("TURNS", 5))
 ABSENT = -1
 
 
