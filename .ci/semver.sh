@@ -6,7 +6,9 @@ cd "$(dirname "$0")/.."
 
 PATH=$PWD/target/semver-tool/bin:$PATH
 if ! command -v cargo-semver-checks >/dev/null; then
+    # Its own profile optimises every dependency, which takes far longer than the check.
     cargo install --quiet --locked --debug --config profile.dev.debug=false \
+        --config 'profile.dev.package."*".opt-level=0' \
         --root target/semver-tool cargo-semver-checks@0.51.0
 fi
 
