@@ -79,7 +79,7 @@ impl Tally {
 
     /// Yields each label with its sum, in order of appearance. Run to its end, it clears the tally.
     #[inline]
-    pub(crate) fn drain(&mut self) -> impl Iterator<Item = (Label, f64)> {
+    pub(crate) fn drain(&mut self) -> impl ExactSizeIterator<Item = (Label, f64)> {
         let Self { weights, seen, len } = self;
         seen[..std::mem::take(len)]
             .iter()

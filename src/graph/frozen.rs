@@ -48,31 +48,6 @@ impl Frozen {
         self.strengths.push(strength);
     }
 
-    /// Appends a node that takes in some of its leaves, whose strength it gains. This has no branch
-    /// that could be mispredicted.
-    #[inline]
-    pub(crate) fn push_with_leaves(
-        &mut self,
-        strength: f64,
-        links: &[Link],
-        is_taken: impl Fn(NodeId) -> bool,
-    ) {
-        let mut taken = 0.0;
-        for &link in links {
-            let is_taken = is_taken(link.node);
-            self.links.push(link);
-            self.links.truncate(self.links.len() - usize::from(is_taken));
-            taken += link.weight_if(is_taken);
-        }
-        self.push_node(strength + taken, []);
-    }
-
-    /// Every node's links in turn, for their ends to be numbered anew.
-    #[inline]
-    pub(crate) fn all_links_mut(&mut self) -> &mut [Link] {
-        &mut self.links
-    }
-
     /// Appends the nodes of a part that has no direction.
     pub(crate) fn append(&mut self, part: &Self) {
         self.offsets.extend(part.offsets[1..].iter().map(|offset| self.links.len() + offset));

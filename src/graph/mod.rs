@@ -40,7 +40,9 @@ pub(crate) use memory::{
     refill,
 };
 pub(crate) use names::Names;
-pub(crate) use node::{Link, Neighbourhood, NodeId, lengthen, sieve, slot_mut, typed_index};
+pub(crate) use node::{
+    Link, Neighbourhood, NodeId, lengthen, only_if, sieve, slot_mut, typed_index,
+};
 pub use scale::Weights;
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;

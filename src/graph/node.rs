@@ -62,13 +62,18 @@ pub(crate) struct Link {
 
 impl Link {
     /// Fills room that no link has taken yet.
-    pub(super) const NONE: Self = Self { node: NodeId::NONE, weight: 0.0 };
+    pub(crate) const NONE: Self = Self { node: NodeId::NONE, weight: 0.0 };
 
-    /// The weight or zero, without a branch.
     #[inline]
     pub(crate) fn weight_if(self, counts: bool) -> f64 {
-        f32::from_bits(std::hint::select_unpredictable(counts, self.weight.to_bits(), 0)).into()
+        only_if(counts, self.weight.into())
     }
+}
+
+/// A finite number or zero, without the branch that the compiler makes of any choice of floats.
+#[inline]
+pub(crate) fn only_if(counts: bool, number: f64) -> f64 {
+    number * [0.0, 1.0][usize::from(counts)]
 }
 
 /// The links that pass a test, gathered in `buffer` without a branch that could be mispredicted.

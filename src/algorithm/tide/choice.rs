@@ -120,6 +120,16 @@ impl Scoring {
         }
     }
 
+    /// What a node gains by joining the holders of another label, as bits that order as gains do.
+    /// That finds the best without a branch. It is positive only if they have room and suit it.
+    #[inline(always)]
+    pub(super) fn appeal(self, node: Mass, weight: f64, holders: Mass) -> i64 {
+        // A tie with standing alone is won, so that nothing stays cut up for no gain.
+        let gain = weight * (1.0 + 1e-9) - self.expected(node, holders);
+        let is_closed = holders.size.wrapping_sub(1) >= self.max_size.saturating_sub(node.size);
+        select_unpredictable(is_closed, 0, gain.to_bits().cast_signed())
+    }
+
     /// For a node that no label suits, the one with room to which its ties are heaviest, as in
     /// plain label propagation. This clears the `tally` of its links.
     pub(super) fn closest(self, own: Label, tally: &mut Tally, masses: &[Mass]) -> Label {
@@ -137,18 +147,13 @@ impl Scoring {
         tally: &mut Tally,
         masses: &[Mass],
     ) -> Choice {
-        let room = self.max_size.saturating_sub(node.size);
         let own_weight = tally.weight(own);
         let own_score = self.score(node, own_weight, masses[own]);
-        // Standing alone scores zero, so no lower score matters. The others order as their bits do,
-        // which finds the best two without a branch: most would be mispredicted.
+        // Standing alone scores zero, so no lower score matters.
         let (mut winner, mut best, mut second) = (Label::NONE, 0_i64, 0_i64);
         for (label, weight) in tally.drain() {
-            let mass = masses[label];
-            // A tie with standing alone is won, so that nothing stays cut up for no gain.
-            let score = weight * (1.0 + 1e-9) - self.expected(node, mass);
-            let is_closed = (label == own) | (mass.size.wrapping_sub(1) >= room);
-            let score = select_unpredictable(is_closed, 0, score.to_bits().cast_signed());
+            let score =
+                select_unpredictable(label == own, 0, self.appeal(node, weight, masses[label]));
             second = second.max(score.min(best));
             winner = select_unpredictable(score > best, label, winner);
             best = best.max(score);

@@ -15,19 +15,10 @@ pub(super) struct Level<'a> {
     pub(super) graph: &'a Frozen,
     /// How many each stands for. Empty where that is one.
     pub(super) sizes: &'a [u32],
-    /// So many of the last nodes list no links and keep their labels. In a review they stand for
-    /// the communities that pieces can join.
-    pub(super) anchors: usize,
     pub(super) scoring: Scoring,
 }
 
 impl Level<'_> {
-    /// The number of nodes before the anchors.
-    #[inline]
-    pub(super) fn movable(&self) -> usize {
-        self.graph.node_count() - self.anchors
-    }
-
     #[inline]
     pub(super) fn mass(&self, node: NodeId) -> Mass {
         let size = self.sizes.get(node.index()).copied().unwrap_or(1);
@@ -52,7 +43,7 @@ impl Level<'_> {
 }
 
 /// The graph and the sizes of a level, in room that can be used again.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct LevelStore {
     pub(super) graph: Frozen,
     pub(super) sizes: Vec<u32>,
@@ -82,7 +73,7 @@ impl LevelStore {
         self.sizes.extend_from_slice(&part.sizes);
     }
 
-    pub(super) fn level(&self, anchors: usize, scoring: Scoring) -> Level<'_> {
-        Level { graph: &self.graph, sizes: &self.sizes, anchors, scoring }
+    pub(super) fn level(&self, scoring: Scoring) -> Level<'_> {
+        Level { graph: &self.graph, sizes: &self.sizes, scoring }
     }
 }

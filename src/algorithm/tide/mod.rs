@@ -7,7 +7,6 @@ mod chance;
 mod choice;
 mod correction;
 mod division;
-mod excerpt;
 mod figures;
 mod given;
 mod holders;

@@ -12,9 +12,9 @@ use crate::graph::{Frozen, Neighbourhood, NodeId, refill};
 
 /// What a pass does with each level.
 pub(super) trait Steps {
-    /// Wakes the nodes of `order`, moves single nodes until none is awake, and tells whether any
-    /// moved. Labels must be below the number of nodes.
-    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) -> bool;
+    /// Wakes the nodes of `order`, and moves single nodes until none is awake. Labels must be below
+    /// the number of nodes.
+    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]);
 
     /// Grows connected pieces within each community, so that the next level can move a piece out.
     fn refine(
@@ -63,7 +63,7 @@ impl Multilevel {
         steps: &mut impl Steps,
         random: &mut Random,
     ) -> Vec<Label> {
-        let level = Level { graph, sizes: &[], anchors: 0, scoring };
+        let level = Level { graph, sizes: &[], scoring };
         let mut order = self.order.shuffled(level, random).to_vec();
         steps.move_nodes(level, &mut labels, &order);
         renumber(&mut labels);
@@ -85,38 +85,33 @@ impl Multilevel {
         merged
     }
 
-    /// Moves ever larger pieces of the communities, and tells whether any moved. The labels come back
+    /// Moves ever larger pieces of the communities. The labels come back
     /// under other numbers, all below the number of nodes.
-    pub(super) fn move_pieces(
+    fn move_pieces(
         &mut self,
         finest: Level<'_>,
         finest_labels: &mut [Label],
         steps: &mut impl Steps,
         random: &mut Random,
-    ) -> bool {
+    ) {
         let Self { order, labels, pieces, piece_of_node, scratch, coarse, coarser } = self;
         (*finest_labels).clone_into(labels);
         piece_of_node.clear();
         piece_of_node.extend((0..labels.len()).map(Label::new));
-        let mut has_moved = false;
         for depth in 0.. {
-            let level =
-                if depth == 0 { finest } else { coarse.level(finest.anchors, finest.scoring) };
-            let order = match level.anchors {
-                0 => order.shuffled(level, random),
-                _ => order.weakest_first(level, random),
-            };
-            if depth > 0 || level.movable() == 1 {
-                has_moved |= steps.move_nodes(level, labels, order);
+            let level = if depth == 0 { finest } else { coarse.level(finest.scoring) };
+            let order = order.shuffled(level, random);
+            if depth > 0 {
+                steps.move_nodes(level, labels, order);
             }
-            if level.movable() == 1 || renumber_with(labels, scratch) == labels.len() {
+            if renumber_with(labels, scratch) == labels.len() {
                 break;
             }
             steps.refine(level, labels, order, pieces);
             let count = renumber_with(pieces, scratch);
             if count == labels.len() {
                 if depth == 0 {
-                    has_moved |= steps.move_nodes(level, labels, order);
+                    steps.move_nodes(level, labels, order);
                 }
                 break;
             }
@@ -128,6 +123,5 @@ impl Multilevel {
             std::mem::swap(coarse, coarser);
         }
         finest_labels.iter_mut().zip(&*piece_of_node).for_each(|(own, &at)| *own = labels[at]);
-        has_moved
     }
 }

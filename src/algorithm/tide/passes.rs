@@ -97,7 +97,7 @@ impl Passes<'_> {
 
 /// With an automatic resolution no node stays alone, so a partition is judged as it would be held.
 pub(super) fn house_lone_nodes(graph: &Frozen, setup: &Setup, labels: &mut [Label]) {
-    let level = Level { graph, sizes: &[], anchors: 0, scoring: Scoring::new(setup, 1.0, 0.0) };
+    let level = Level { graph, sizes: &[], scoring: Scoring::new(setup, 1.0, 0.0) };
     Sweeper::default().house_lone_nodes(level, labels);
     renumber(labels);
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::choice::{Mass, Move, Scoring, harm};
-use super::excerpt::{Copier, Excerpt, Surroundings};
 use super::holders::Holders;
 use super::leaves::Leaves;
 use super::part::{Part, price};
 use super::quality::Scored;
-use super::review::{Destination, Findings, Reviewer, Terms};
+use super::review::{Copier, Destination, Excerpt, Findings, Reviewer, Surroundings, Terms};
 use super::search::is_settled;
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{

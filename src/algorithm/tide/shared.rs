@@ -34,17 +34,19 @@ impl<'a> SharedSteps<'a> {
 }
 
 impl Steps for SharedSteps<'_> {
-    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) -> bool {
+    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) {
         let Self { threads, sweeper, tallies, .. } = self;
         let is_start = level.sizes.is_empty() && labels.is_sorted_by(|one, next| one < next);
         let seed = order.first().map_or(0, |node| node.0.into());
-        let has_moved = is_start && move_in_waves(level, labels, seed, *threads, tallies);
+        if is_start {
+            move_in_waves(level, labels, seed, *threads, tallies);
+        }
         let masses = sweeper.prepare_moves(level, labels, order);
         let tasks: Vec<_> = order.chunks(level.task_nodes()).collect();
         let slacks = threads
             .map_with(tallies, &tasks, |tally, nodes| slacks(level, labels, masses, nodes, tally));
         sweeper.let_sleep(slacks.into_iter().flatten());
-        sweeper.move_awake_nodes(level, labels) || has_moved
+        sweeper.move_awake_nodes(level, labels);
     }
 
     fn refine(

@@ -36,11 +36,10 @@ impl Sweeper {
         self.round.retain(|&node| self.slacks[node] < 0.0);
     }
 
-    /// Goes on from [`prepare_moves`](Self::prepare_moves), and tells whether any node moved.
-    pub(super) fn move_awake_nodes(&mut self, level: Level<'_>, labels: &mut [Label]) -> bool {
+    /// Goes on from [`prepare_moves`](Self::prepare_moves).
+    pub(super) fn move_awake_nodes(&mut self, level: Level<'_>, labels: &mut [Label]) {
         let Self { masses, unused, tally, slacks, round, woken, .. } = self;
         let (masses, slacks, woken) = (&mut masses[..], &mut slacks[..], &mut woken[..]);
-        let mut has_moved = false;
         // Sets that are judged on their own scale have no common score, so moves could go in circles.
         for _ in 0..MOST_EVALUATIONS_PER_NODE {
             let (mut woken_count, mut credit) = (0, 0);
@@ -68,7 +67,6 @@ impl Sweeper {
                     Move::Join(label) => label,
                     Move::StandAlone => unused.pop().unwrap_or(left),
                 };
-                has_moved = true;
                 labels[node] = joined;
                 masses[joined].add(mass);
                 masses[left].subtract(mass);
@@ -89,7 +87,6 @@ impl Sweeper {
                 break;
             }
         }
-        has_moved
     }
 
     /// Has each node that is alone join the community that it is closest to.
@@ -121,7 +118,6 @@ impl Sweeper {
         unused.clear();
         unused.extend((0..labels.len()).map(Label::new).filter(is_unused));
         refill(slacks, labels.len(), 0.0);
-        slacks[level.movable()..].fill(f32::INFINITY);
         order.iter().for_each(|&node| slacks[node] = -1.0);
         self.tally.grow(labels.len());
         order.clone_into(&mut self.round);
@@ -131,9 +127,9 @@ impl Sweeper {
 }
 
 impl Steps for Sweeper {
-    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) -> bool {
+    fn move_nodes(&mut self, level: Level<'_>, labels: &mut [Label], order: &[NodeId]) {
         self.prepare_moves(level, labels, order);
-        self.move_awake_nodes(level, labels)
+        self.move_awake_nodes(level, labels);
     }
 
     fn refine(
@@ -149,16 +145,14 @@ impl Steps for Sweeper {
         self.masses.extend(level.graph.nodes().map(|node| level.mass(node)));
         self.tally.grow(labels.len());
         let (pieces, masses, tally) = (&mut pieces[..], &mut self.masses[..], &mut self.tally);
-        let first_anchor = NodeId::new(level.movable());
         for &node in order {
             let (mass, own, label) = (level.mass(node), Label(node.0), labels[node]);
             if masses[own].size != mass.size {
                 continue;
             }
             // Links that leave the community count for the node's own piece, which is no choice.
-            let inside = |other: NodeId| (labels[other] == label) & (other < first_anchor);
             tally.add_varied_links(level.graph.links(node), |neighbour| {
-                select_unpredictable(inside(neighbour), pieces[neighbour], own)
+                select_unpredictable(labels[neighbour] == label, pieces[neighbour], own)
             });
             if let Move::Join(piece) = level.scoring.choose(mass, own, tally, masses).step {
                 pieces[node] = piece;
@@ -177,11 +171,8 @@ impl Steps for Sweeper {
         let Self { tally, members, .. } = self;
         coarse.reset_above(level, count);
         tally.grow(count);
-        members.sort(&pieces[..level.movable()], count - level.anchors);
-        aggregate_pieces(level, pieces, members, 0..count - level.anchors, tally, coarse);
-        for anchor in level.graph.nodes().skip(level.movable()) {
-            coarse.push(level.mass(anchor), []);
-        }
+        members.sort(pieces, count);
+        aggregate_pieces(level, pieces, members, 0..count, tally, coarse);
     }
 }
 

@@ -14,17 +14,17 @@ use crate::policy::{BUSY_SHARE, MOST_BUSY_ROUNDS, WAVES};
 /// Before this round few neighbours share a label, and few nodes are sure to stay.
 const SETTLING_ROUND: u32 = 2;
 
-/// Moves nodes, each of which starts alone, until few still move. Tells whether any did.
+/// Moves nodes, each of which starts alone, until few still move.
 pub(super) fn move_in_waves(
     level: Level<'_>,
     labels: &mut [Label],
     seed: u64,
     threads: Threads<'_>,
     tallies: &Scratch<Tally>,
-) -> bool {
+) {
     let mut masses = large_table(labels.len(), Mass::default());
     level.graph.nodes().for_each(|node| masses[labels[node]] = level.mass(node));
-    let (mut waves, mut has_moved) = (vec![Vec::new(); WAVES], false);
+    let mut waves = vec![Vec::new(); WAVES];
     for round in 0..MOST_BUSY_ROUNDS {
         let (salt, mut moved) = (mix(seed ^ u64::from(round) << 32), 0);
         waves.iter_mut().for_each(Vec::clear);
@@ -47,12 +47,10 @@ pub(super) fn move_in_waves(
                 }
             }
         }
-        has_moved |= moved > 0;
         if f64::from(moved) <= BUSY_SHARE * labels.len() as f64 {
             break;
         }
     }
-    has_moved
 }
 
 /// Those of the nodes that would join another label, each with that label.

@@ -1,0 +1,147 @@
+//! One community of the live graph, copied out as a small graph for a review.
+//!
+//! Each community beside it is one more node of that graph, an anchor, so the same pass that splits
+//! it can merge it or carry a part across.
+
+use std::hint::select_unpredictable;
+
+use super::pieces::Pieces;
+use crate::algorithm::tide::choice::Mass;
+use crate::algorithm::tide::leaves::Leaves;
+use crate::algorithm::{Label, Labels, Place};
+use crate::graph::{AHEAD, Graph, Neighbourhood, NodeId, lengthen, prefetch, refill};
+
+/// The live partition, as reviews read it.
+#[derive(Clone, Copy)]
+pub(in crate::algorithm::tide) struct Surroundings<'a> {
+    pub(in crate::algorithm::tide) graph: &'a Graph,
+    pub(in crate::algorithm::tide) labels: &'a Labels,
+    pub(in crate::algorithm::tide) places: &'a [Place],
+    pub(in crate::algorithm::tide) masses: &'a [Mass],
+    pub(in crate::algorithm::tide) leaves: &'a Leaves,
+}
+
+/// A neighbouring community.
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    /// One of its members.
+    pub(super) node: NodeId,
+    pub(super) label: Label,
+    pub(super) mass: Mass,
+}
+
+/// It owns all that a review reads, so the live graph may change meanwhile.
+#[derive(Clone)]
+pub(in crate::algorithm::tide) struct Excerpt {
+    pub(super) label: Label,
+    pub(super) mass: Mass,
+    /// The members that are no leaves.
+    pub(super) cores: Vec<NodeId>,
+    /// Each core with its leaves.
+    pub(super) pieces: Pieces,
+    /// Their numbers follow those of the cores.
+    pub(super) anchors: Vec<Anchor>,
+}
+
+impl Excerpt {
+    pub(super) fn mean_weight(&self) -> f64 {
+        let leaves = (self.mass.size as usize).saturating_sub(self.cores.len());
+        self.mass.volume / (self.pieces.link_count() + 2 * leaves).max(1) as f64
+    }
+}
+
+/// Makes excerpts, in room that it uses again.
+pub(in crate::algorithm::tide) struct Copier {
+    excerpt: Excerpt,
+    /// For each member, its number among the cores.
+    core_numbers: Vec<u32>,
+    /// By community, its anchor's number, or zero.
+    anchor_numbers: Vec<u32>,
+}
+
+impl Default for Copier {
+    fn default() -> Self {
+        let (mass, cores, pieces, anchors) = Default::default();
+        let excerpt = Excerpt { label: Label::NONE, mass, cores, pieces, anchors };
+        Self { excerpt, core_numbers: Vec::new(), anchor_numbers: Vec::new() }
+    }
+}
+
+impl Copier {
+    pub(in crate::algorithm::tide) fn copy(
+        &mut self,
+        around: Surroundings<'_>,
+        members: &[NodeId],
+    ) -> &Excerpt {
+        self.excerpt.label = around.labels.of(members[0]);
+        self.excerpt.mass = around.masses[self.excerpt.label];
+        self.select_cores(around.leaves, members);
+        self.copy_links(around);
+        self.add_anchors(around, around.places[members[0]].community);
+        &self.excerpt
+    }
+
+    fn select_cores(&mut self, leaves: &Leaves, members: &[NodeId]) {
+        let (cores, mut count) = (&mut self.excerpt.cores, 0);
+        refill(cores, members.len(), NodeId::NONE);
+        refill(&mut self.core_numbers, members.len(), 0);
+        for (&node, number) in members.iter().zip(&mut self.core_numbers) {
+            (cores[count], *number) = (node, count as u32);
+            count += usize::from(!leaves.contains(node));
+        }
+        cores.truncate(count);
+    }
+
+    /// The links still name slots afterwards.
+    fn copy_links(&mut self, Surroundings { graph, leaves, .. }: Surroundings<'_>) {
+        let Excerpt { cores, pieces, .. } = &mut self.excerpt;
+        pieces.clear();
+        for (position, &node) in cores.iter().enumerate() {
+            graph.read_links_ahead(cores, position);
+            let links = graph.links(node);
+            let (room, mut count, mut carried) = (pieces.room_for(links.len()), 0, 0.0);
+            for &link in links {
+                let is_leaf = leaves.contains(link.node);
+                room[count] = link;
+                count += usize::from(!is_leaf);
+                carried += link.weight_if(is_leaf);
+            }
+            let size = (1 + links.len() - count) as u32;
+            pieces.push(Mass { volume: graph.strength(node) + carried, size }, count);
+        }
+    }
+
+    /// Leads each link to a core or an anchor.
+    fn add_anchors(&mut self, around: Surroundings<'_>, own: u32) {
+        let Self { excerpt: Excerpt { pieces, anchors, .. }, core_numbers, anchor_numbers } = self;
+        let Surroundings { labels, places, masses, .. } = around;
+        lengthen(anchor_numbers, own as usize + 1, || 0);
+        // Never read as a number, but not zero either.
+        anchor_numbers[own as usize] = 1;
+        anchors.clear();
+        let (first_anchor, links) = (pieces.len(), pieces.all_links_mut());
+        links.iter().take(3 * AHEAD).for_each(|link| prefetch(places.get(link.node.index())));
+        for at in 0..links.len() {
+            prefetch(links.get(at + 3 * AHEAD).map(|later| &places[later.node]));
+            let end = &mut links[at].node;
+            let Place { community, position } = places[*end];
+            let mut anchor = anchor_numbers.get(community as usize).copied().unwrap_or(0);
+            if anchor == 0 {
+                anchor = (first_anchor + anchors.len()) as u32;
+                lengthen(anchor_numbers, community as usize + 1, || 0);
+                anchor_numbers[community as usize] = anchor;
+                labels.prefetch(*end);
+                anchors.push(Anchor { node: *end, label: Label::NONE, mass: Mass::default() });
+            }
+            let is_inner = community == own;
+            let core = core_numbers[select_unpredictable(is_inner, position, 0) as usize];
+            *end = NodeId(select_unpredictable(is_inner, core, anchor));
+        }
+        for anchor in anchors {
+            anchor.label = labels.of(anchor.node);
+            anchor.mass = masses[anchor.label];
+            anchor_numbers[places[anchor.node].community as usize] = 0;
+        }
+        anchor_numbers[own as usize] = 0;
+    }
+}
