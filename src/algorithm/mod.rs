@@ -39,7 +39,7 @@ pub(crate) use division::{Division, Held};
 pub(crate) use label::{Belonging, Label, Labels};
 pub(crate) use members::Members;
 pub(crate) use queue::Queue;
-pub(crate) use rule::{Context, NodeState, Place, Random, Reviewed, Rule};
+pub(crate) use rule::{Context, NodeState, Place, Random, Reviewed, Rule, Seeds};
 pub(crate) use started::Started;
 pub(crate) use tally::Tally;
 pub(crate) use threads::{Scratch, Threads};

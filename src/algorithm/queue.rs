@@ -1,19 +1,19 @@
 //! The nodes that wait to be evaluated.
 
-use crate::graph::{NodeId, recycle, slot_mut};
+use crate::graph::{NodeId, NodeSet, recycle};
 
 /// A first-in, first-out set of nodes, taken a round at a time.
 #[derive(Default)]
 pub(crate) struct Queue {
     waiting: Vec<NodeId>,
-    is_waiting: Vec<bool>,
+    is_waiting: NodeSet,
 }
 
 impl Queue {
     /// Asks for `node` to be evaluated, unless it is waiting already.
     #[inline]
     pub(crate) fn wake(&mut self, node: NodeId) {
-        if !std::mem::replace(slot_mut(&mut self.is_waiting, node), true) {
+        if self.is_waiting.insert(node) {
             self.waiting.push(node);
         }
     }
@@ -33,6 +33,6 @@ impl Queue {
 
     #[inline]
     pub(crate) fn served(&mut self, node: NodeId) {
-        self.is_waiting[node] = false;
+        self.is_waiting.remove(node);
     }
 }

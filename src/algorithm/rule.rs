@@ -6,6 +6,7 @@
 //! [`Rule::edges_changed`] once, [`Rule::forget`] for each node that left, and [`Rule::update`] for
 //! each woken node, round by round, until none is awake.
 
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Belonging, Label, Labels, Queue, Threads};
@@ -14,14 +15,32 @@ use crate::graph::{EdgeChange, Graph, NodeId};
 /// The seeded generator that every algorithm draws from.
 pub(crate) type Random = Xoshiro256PlusPlus;
 
+/// The random numbers of one batch. Most small batches draw none, and then seed no generator.
+pub(crate) struct Seeds {
+    seed: u64,
+    random: Option<Random>,
+}
+
+impl Seeds {
+    #[inline]
+    pub(crate) fn new(seed: u64) -> Self {
+        Self { seed, random: None }
+    }
+
+    #[inline]
+    pub(crate) fn draw(&mut self) -> u64 {
+        self.random.get_or_insert_with(|| Random::seed_from_u64(self.seed)).random()
+    }
+}
+
 /// What a rule may read and change while it works.
 pub(crate) struct Context<'a> {
     /// The graph after the whole batch.
     pub(crate) graph: &'a Graph,
     pub(crate) labels: &'a mut Labels,
     pub(crate) queue: &'a mut Queue,
-    /// Seeded anew for each batch, so a rule has no random state of its own to save.
-    pub(crate) random: &'a mut Random,
+    /// New for each batch, so a rule has no random state of its own to save.
+    pub(crate) seeds: &'a mut Seeds,
     /// The resolution in force.
     pub(crate) resolution: f64,
     /// What a gain is measured against: the modularity before this batch's first move.

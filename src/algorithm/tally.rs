@@ -39,7 +39,7 @@ impl Tally {
 
     /// Adds each link's weight to the label of its far end.
     #[inline]
-    pub(crate) fn add_links(&mut self, links: &[Link], label_of: impl Fn(NodeId) -> Label) {
+    pub(crate) fn add_links(&mut self, links: &[Link], mut label_of: impl FnMut(NodeId) -> Label) {
         // As `add`, but on locals, which the compiler can keep in registers.
         let (weights, seen, mut len) = (&mut self.weights[..], &mut self.seen[..], self.len);
         for link in links {

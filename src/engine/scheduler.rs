@@ -1,10 +1,8 @@
 //! The scheduler: tells the rule what changed, and evaluates the nodes that it wakes.
 
-use rand::SeedableRng;
-
 use super::pool;
 use super::tracker::{GroupId, Groups, Tracker};
-use crate::algorithm::{Belonging, Context, Label, Labels, Queue, Random, Reviewed, Rule};
+use crate::algorithm::{Belonging, Context, Label, Labels, Queue, Reviewed, Rule, Seeds};
 use crate::graph::{Edits, Graph, Neighbourhood, NodeId, lengthen};
 use crate::policy::MOST_EVALUATIONS_PER_NODE;
 
@@ -26,7 +24,7 @@ pub(crate) struct Scheduler {
     /// Where somebody needs them, the nodes whose state the rule may have changed.
     pub(super) touched: Option<Vec<NodeId>>,
     round: Vec<NodeId>,
-    random: Random,
+    seeds: Seeds,
     resolution: f64,
     /// What single moves go by while reviews carry the communities over to a new resolution. They
     /// would else tear every community apart in one batch.
@@ -46,7 +44,7 @@ impl Scheduler {
             queue: Queue::default(),
             touched: None,
             round: Vec::new(),
-            random: Random::seed_from_u64(0),
+            seeds: Seeds::new(0),
             resolution,
             former_resolution: None,
             yardstick: 1.0,
@@ -58,7 +56,7 @@ impl Scheduler {
     #[inline]
     pub(super) fn begin_batch(&mut self, graph: &Graph, seed: u64, yardstick: f64) {
         self.yardstick = yardstick;
-        self.random = Random::seed_from_u64(seed);
+        self.seeds = Seeds::new(seed);
         self.cap =
             self.work.evaluations + MOST_EVALUATIONS_PER_NODE * (graph.names.len() as u64 + 16);
         self.is_capped = false;
@@ -98,9 +96,17 @@ impl Scheduler {
     /// Propagates until no node is awake and every community is connected.
     #[inline]
     pub(super) fn settle(&mut self, graph: &Graph, tracker: &mut Tracker) {
+        if !self.queue.is_empty() || !tracker.is_in_step(&self.labels) {
+            self.settle_moves(graph, tracker);
+        }
+    }
+
+    fn settle_moves(&mut self, graph: &Graph, tracker: &mut Tracker) {
         let mut may_wake = true;
         loop {
-            self.propagate(graph);
+            if !self.queue.is_empty() {
+                self.propagate(graph);
+            }
             tracker.follow_labels(graph, &mut self.labels);
             let goes_on = self.relabel_pieces(graph, tracker)
                 || (std::mem::take(&mut may_wake) && self.wake_lone_nodes(graph, &tracker.groups));
@@ -224,7 +230,6 @@ impl Scheduler {
         self.round.iter().for_each(|&node| self.queue.served(node));
     }
 
-    #[inline]
     fn propagate(&mut self, graph: &Graph) {
         while !self.queue.is_empty() {
             if self.work.evaluations >= self.cap {
@@ -287,8 +292,8 @@ impl Scheduler {
         work: impl FnOnce(&mut dyn Rule, &mut Context<'_>) -> R,
     ) -> R {
         let (resolution, yardstick, scanned) = (self.resolution, self.yardstick, self.work.scanned);
-        let Self { labels, queue, random, .. } = self;
-        let mut context = Context { graph, labels, queue, random, resolution, yardstick, scanned };
+        let Self { labels, queue, seeds, .. } = self;
+        let mut context = Context { graph, labels, queue, seeds, resolution, yardstick, scanned };
         let result = work(&mut *self.rule, &mut context);
         self.work.scanned = context.scanned;
         result

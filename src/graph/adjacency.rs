@@ -2,10 +2,12 @@
 //!
 //! A list's order follows from its own history alone, never from where it is kept.
 
+use std::hint::select_unpredictable;
+
 use super::blocks::{Block, Blocks, LARGEST_BLOCK};
 use super::hub::Hub;
 use super::memory::{prefetch, prefetch_links};
-use super::{Link, NodeId, RESIDUE, slot_mut};
+use super::{Ends, Link, NodeId, NodeSet, RESIDUE, lengthen, slot_mut};
 
 #[derive(Clone, Copy)]
 enum Place {
@@ -23,9 +25,18 @@ struct Entry {
 
 const _: () = assert!(size_of::<Entry>() == 16);
 
-impl Default for Entry {
-    fn default() -> Self {
-        Self { place: Place::Block { block: Block::default(), length: 0 }, strength: 0.0 }
+impl Entry {
+    const EMPTY: Self =
+        Self { place: Place::Block { block: Block::NONE, length: 0 }, strength: 0.0 };
+}
+
+impl Place {
+    #[inline]
+    fn search_cost(self) -> u8 {
+        match self {
+            Self::Block { length, .. } => length,
+            Self::Hub(_) => 24,
+        }
     }
 }
 
@@ -35,13 +46,22 @@ pub(crate) struct Adjacency {
     blocks: Blocks,
     hubs: Vec<Hub>,
     free_hubs: Vec<u32>,
+    leaves: NodeSet,
+    /// Holds a list while it changes its block.
+    buffer: Vec<Link>,
 }
 
 impl Adjacency {
     /// Replaces a node's list, and gives the node an entry if it is new.
     pub(crate) fn set(&mut self, node: NodeId, links: &[Link], strength: f64) {
-        slot_mut(&mut self.entries, node).strength = strength;
+        lengthen(&mut self.entries, node.index() + 1, || Entry::EMPTY);
+        self.entries[node].strength = strength;
         self.vacate(node);
+        if links.len() < 2 {
+            self.leaves.insert(node);
+        } else {
+            self.leaves.remove(node);
+        }
         if links.len() > LARGEST_BLOCK {
             self.entries[node].place = self.new_hub(Hub::new(links));
         } else if !links.is_empty() {
@@ -51,29 +71,33 @@ impl Adjacency {
         }
     }
 
+    /// The nodes that have at most one link.
+    #[inline]
+    pub(crate) fn leaves(&self) -> &NodeSet {
+        &self.leaves
+    }
+
     pub(super) fn total_strength(&self) -> f64 {
         self.entries.iter().map(|entry| entry.strength).sum()
     }
 
-    /// The links that [`position`](Self::position) may have to read.
+    /// The links that [`find`](Self::find) may have to read.
     #[inline]
     pub(super) fn search_cost(&self, node: NodeId) -> u8 {
-        match self.entries[node].place {
-            Place::Block { length, .. } => length,
-            Place::Hub(_) => 24,
-        }
+        self.entries[node].place.search_cost()
     }
 
-    #[inline]
-    pub(super) fn position(&self, node: NodeId, neighbour: NodeId) -> Option<usize> {
+    /// The position and the weight of a link.
+    #[inline(always)]
+    pub(super) fn find(&self, node: NodeId, neighbour: NodeId) -> Option<(usize, f32)> {
         match self.entries[node].place {
-            Place::Block { block, length } => self.blocks.position(block, length.into(), neighbour),
-            Place::Hub(hub) => self.hubs[hub as usize].position(neighbour),
+            Place::Block { block, length } => self.blocks.find(block, length.into(), neighbour),
+            Place::Hub(hub) => self.hubs[hub as usize].find(neighbour),
         }
     }
 
     /// Adds a link that is not there yet.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, node: NodeId, link: Link) {
         let entry = &mut self.entries[node];
         entry.strength += f64::from(link.weight);
@@ -82,6 +106,9 @@ impl Adjacency {
                 let position = usize::from(*length);
                 self.blocks.links_mut(*block, position + 1)[position] = link;
                 *length += 1;
+                if position == 1 {
+                    self.leaves.remove(node);
+                }
             }
             _ => self.push_with_more_room(node, link),
         }
@@ -98,6 +125,9 @@ impl Adjacency {
                 if weight == 0.0 {
                     *length -= 1;
                     links[position] = links[usize::from(*length)];
+                    if *length == 1 {
+                        self.leaves.insert(node);
+                    }
                 }
                 (before, usize::from(*length) < block.capacity() / 4)
             }
@@ -130,9 +160,27 @@ impl Adjacency {
     #[inline]
     pub(crate) fn prefetch_list(&self, node: NodeId) {
         match self.entries.get(node.index()).map(|entry| entry.place) {
-            Some(Place::Block { block, length }) => self.blocks.prefetch(block, length.into()),
+            Some(Place::Block { block, length }) => self.blocks.prefetch(block, 0..length.into()),
             Some(Place::Hub(hub)) => prefetch_links(&self.hubs[hub as usize].links),
             None => {}
+        }
+    }
+
+    /// As [`prefetch_list`](Self::prefetch_list), for a change of the edge between two nodes. If
+    /// that is likely to be new, only the shorter list is searched, and the other grows at its end.
+    #[inline]
+    pub(super) fn prefetch_edge(&self, ends: Ends, is_likely_new: bool) {
+        let place = |node: NodeId| self.entries.get(node.index()).unwrap_or(&Entry::EMPTY).place;
+        let (first, second) = (place(ends[0]), place(ends[1]));
+        let is_first_shorter = first.search_cost() <= second.search_cost();
+        for (place, is_shorter) in [(first, is_first_shorter), (second, !is_first_shorter)] {
+            match place {
+                Place::Block { block, length } => {
+                    let start = select_unpredictable(is_likely_new & !is_shorter, length, 0);
+                    self.blocks.prefetch(block, start.into()..length.into());
+                }
+                Place::Hub(hub) => prefetch(self.hubs[hub as usize].links.last()),
+            }
         }
     }
 
@@ -158,14 +206,15 @@ impl Adjacency {
 
     /// Moves a list into a block with room for so many links.
     fn move_to_block(&mut self, node: NodeId, room: usize) {
-        let (mut buffer, length) = ([Link::NONE; LARGEST_BLOCK], self.degree(node));
-        buffer[..length].copy_from_slice(self.links(node));
+        let mut buffer = std::mem::take(&mut self.buffer);
+        self.links(node).clone_into(&mut buffer);
         self.vacate(node);
         if room > 0 {
             let block = self.blocks.allocate(node, room);
-            self.blocks.links_mut(block, length).copy_from_slice(&buffer[..length]);
-            self.entries[node].place = Place::Block { block, length: length as u8 };
+            self.blocks.links_mut(block, buffer.len()).copy_from_slice(&buffer);
+            self.entries[node].place = Place::Block { block, length: buffer.len() as u8 };
         }
+        self.buffer = buffer;
     }
 
     fn new_hub(&mut self, hub: Hub) -> Place {
@@ -176,7 +225,7 @@ impl Adjacency {
 
     /// Drops the node's list.
     fn vacate(&mut self, node: NodeId) {
-        match std::mem::replace(&mut self.entries[node].place, Entry::default().place) {
+        match std::mem::replace(&mut self.entries[node].place, Entry::EMPTY.place) {
             Place::Block { block: freed, .. } => {
                 let heir = self.blocks.free(freed).map(|heir| &mut self.entries[heir].place);
                 if let Some(Place::Block { block, .. }) = heir {
@@ -190,7 +239,7 @@ impl Adjacency {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn links(&self, node: NodeId) -> &[Link] {
         match self.entries[node].place {
             Place::Block { block, length } => self.blocks.links(block, length.into()),
@@ -231,7 +280,7 @@ mod tests {
                 if random.random_bool(growth) {
                     let link = Link { node: NodeId(random.random_range(0..999)), weight: 1.0 };
                     let position = links.iter().position(|&held| held == link);
-                    assert_eq!(adjacency.position(node, link.node), position);
+                    assert_eq!(adjacency.find(node, link.node), position.map(|at| (at, 1.0)));
                     if position.is_none() {
                         adjacency.push(node, link);
                         links.push(link);
@@ -245,6 +294,7 @@ mod tests {
             for (links, node) in model.iter().zip((0..).map(NodeId)) {
                 assert_eq!(adjacency.links(node), links);
                 assert_eq!(adjacency.strength(node), links.len() as f64);
+                assert_eq!(adjacency.leaves().contains(node), links.len() < 2);
             }
         }
         assert_eq!(adjacency.total_strength(), 0.0);

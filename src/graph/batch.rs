@@ -45,7 +45,7 @@ impl Graph {
             events.iter().for_each(|event| self.apply(event, edits));
         } else if let [event] = events {
             let known = self.look_up(event, self.keys(event), &prefetch);
-            self.prefetch_lists(known, &prefetch);
+            self.prefetch_lists(event, known, &prefetch);
             self.apply_known(event, known, edits);
         } else {
             let is_small = events.len() <= CACHED_EVENTS;
@@ -106,7 +106,7 @@ impl Graph {
                 slots[at % RING] = self.look_up(&events[at], keys[at % RING], prefetch);
             }
             if let Some(at) = behind(2) {
-                self.prefetch_lists(slots[at % RING], prefetch);
+                self.prefetch_lists(&events[at], slots[at % RING], prefetch);
             }
             if let Some(at) = behind(3) {
                 self.apply_known(&events[at], slots[at % RING], edits);
@@ -134,9 +134,15 @@ impl Graph {
     }
 
     #[inline(always)]
-    fn prefetch_lists(&self, [source, target]: Known, prefetch: &impl Fn(NodeId, Hint)) {
-        self.edges.adjacency.prefetch_list(source);
-        self.edges.adjacency.prefetch_list(target);
+    fn prefetch_lists(
+        &self,
+        event: &Event,
+        [source, target]: Known,
+        prefetch: &impl Fn(NodeId, Hint),
+    ) {
+        self.edges
+            .adjacency
+            .prefetch_edge([source, target], matches!(event.op, Op::AddEdge { .. }));
         prefetch(source, Hint::Community);
         prefetch(target, Hint::Community);
     }

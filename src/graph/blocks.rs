@@ -1,13 +1,16 @@
 //! Room for the nodes' lists of links, in blocks of a few sizes.
 //!
 //! An allocation for each list would scatter them over small pages, and cost a call whenever one
-//! grows. Here the blocks of each size stay packed: the last one fills the gap that another leaves.
+//! grows. Here the blocks of each size stay packed: but for a few gaps that wait for the
+//! next list, the last block fills the gap that another leaves.
+
+use std::ops::Range;
 
 use super::memory::{LINKS_IN_A_LINE, large_vec, make_room, prefetch};
 use super::{Link, NodeId};
 
 /// The links that a block of each class holds. From 8 up, blocks are whole cache lines.
-const CAPACITIES: [u8; 10] = [0, 4, 8, 16, 24, 32, 48, 64, 96, 128];
+const CAPACITIES: [u8; 11] = [0, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192];
 pub(super) const LARGEST_BLOCK: usize = CAPACITIES[CAPACITIES.len() - 1] as usize;
 
 /// A multiple of every capacity.
@@ -16,11 +19,14 @@ const PAGE_LINKS: usize = 384;
 /// copies a large graph.
 const SEGMENT_PAGES: usize = 1 << 13;
 
+/// So many gaps may stay on a shelf. Lists come and go by turns, so most gaps are soon filled.
+const MOST_GAPS: usize = 16;
+
 #[repr(align(64))]
 struct Page([Link; PAGE_LINKS]);
 
-/// Where a list is. The default has no room.
-#[derive(Clone, Copy, Default, PartialEq)]
+/// Where a list is.
+#[derive(Clone, Copy, PartialEq)]
 #[repr(Rust, packed)]
 pub(super) struct Block {
     page: u32,
@@ -32,6 +38,9 @@ pub(super) struct Block {
 const OFFSET_UNIT: usize = 4;
 
 impl Block {
+    /// Has no room.
+    pub(super) const NONE: Self = Self { page: 0, offset: 0, class: 0 };
+
     #[inline]
     pub(super) fn capacity(self) -> usize {
         CAPACITIES[usize::from(self.class)].into()
@@ -49,6 +58,7 @@ struct Shelf {
     pages: Vec<u32>,
     /// The node that each block belongs to.
     owners: Vec<NodeId>,
+    gaps: Vec<Block>,
 }
 
 #[derive(Default)]
@@ -58,6 +68,7 @@ pub(super) struct Blocks {
     ranks: Vec<u32>,
     free_pages: Vec<u32>,
     shelves: [Shelf; CAPACITIES.len()],
+    buffer: Vec<Link>,
 }
 
 impl Blocks {
@@ -73,40 +84,43 @@ impl Blocks {
         &mut self.segments[page / SEGMENT_PAGES][page % SEGMENT_PAGES].0[block.start()..][..length]
     }
 
-    /// Compares a cache line at a time, so that a search has few branches to mispredict.
-    #[inline]
-    pub(super) fn position(&self, block: Block, length: usize, node: NodeId) -> Option<usize> {
-        let (lines, _) = self.page(block)?.0.as_chunks::<LINKS_IN_A_LINE>();
-        let (first, skipped) = (block.start() / LINKS_IN_A_LINE, block.start() % LINKS_IN_A_LINE);
-        for (index, line) in lines[first..][..length.div_ceil(LINKS_IN_A_LINE)].iter().enumerate() {
-            let bit = |at: usize| u32::from(line[at].node == node) << at;
-            let matches = (0..LINKS_IN_A_LINE).fold(0, |bits, at| bits | bit(at)) >> skipped;
-            if matches != 0 {
-                let position = index * LINKS_IN_A_LINE + matches.trailing_zeros() as usize;
-                return (position < length).then_some(position);
+    /// The position and the weight of a link among the first `length`.
+    #[inline(always)]
+    pub(super) fn find(&self, block: Block, length: usize, node: NodeId) -> Option<(usize, f32)> {
+        // Runs of a fixed length need no check for the end between their links.
+        let (runs, _) =
+            self.links(block, length.next_multiple_of(OFFSET_UNIT)).as_chunks::<OFFSET_UNIT>();
+        for (index, run) in runs.iter().enumerate() {
+            if let Some(at) = run.iter().position(|link| link.node == node) {
+                let position = index * OFFSET_UNIT + at;
+                return (position < length).then_some((position, run[at].weight));
             }
         }
         None
     }
 
-    /// Asks for the first `length` links, and for the place of the next.
+    /// Asks for some of a block's links, and for the place of the next.
     #[inline]
-    pub(super) fn prefetch(&self, block: Block, length: usize) {
+    pub(super) fn prefetch(&self, block: Block, links: Range<usize>) {
         let Some(page) = self.page(block) else { return };
-        let end = (block.start() + length).min(PAGE_LINKS - 1);
-        // Most lists end within four lines, which need no branch.
-        for line in 0..4 {
-            prefetch(page.0.get((block.start() + LINKS_IN_A_LINE * line).min(end)));
+        let (lines, _) = page.0.as_chunks::<LINKS_IN_A_LINE>();
+        let line = |link: usize| ((block.start() + link) / LINKS_IN_A_LINE).min(lines.len() - 1);
+        let (first, last) = (line(links.start), line(links.end));
+        // Most lists end within three lines, which need no branch.
+        for line in [first, (first + 1).min(last), last] {
+            prefetch(Some(&lines[line][0]));
         }
-        prefetch(page.0.get(end));
-        for at in (block.start() + 4 * LINKS_IN_A_LINE..end).step_by(LINKS_IN_A_LINE) {
-            prefetch(page.0.get(at));
-        }
+        (first + 2..last).for_each(|line| prefetch(Some(&lines[line][0])));
     }
 
     /// The smallest block with room for `links`, which must be from 1 to [`LARGEST_BLOCK`].
     pub(super) fn allocate(&mut self, owner: NodeId, links: usize) -> Block {
-        let class = CAPACITIES.partition_point(|&capacity| usize::from(capacity) < links);
+        let class = CAPACITIES.iter().filter(|&&capacity| usize::from(capacity) < links).count();
+        if let Some(gap) = self.shelves[class].gaps.pop() {
+            let position = self.position_on_shelf(gap);
+            self.shelves[class].owners[position] = owner;
+            return gap;
+        }
         let position = self.shelves[class].owners.len();
         if position == self.shelves[class].pages.len() * blocks_in_a_page(class) {
             let page = self.free_pages.pop().unwrap_or_else(|| self.new_page());
@@ -117,27 +131,40 @@ impl Blocks {
         self.block_at(class, position)
     }
 
-    fn copy(&mut self, from: Block, to: Block, length: usize) {
-        let mut buffer = [Link::NONE; LARGEST_BLOCK];
-        buffer[..length].copy_from_slice(self.links(from, length));
-        self.links_mut(to, length).copy_from_slice(&buffer[..length]);
-    }
-
     /// Gives a block up. Returns the node whose list has moved into it, if one has.
     pub(super) fn free(&mut self, block: Block) -> Option<NodeId> {
         let class = usize::from(block.class);
         let last = self.shelves[class].owners.len().checked_sub(1)?;
-        let position = self.ranks[block.page as usize] as usize * blocks_in_a_page(class)
-            + block.start() / block.capacity();
-        if position < last {
-            self.copy(self.block_at(class, last), block, block.capacity());
+        if self.shelves[class].gaps.len() < MOST_GAPS {
+            self.shelves[class].gaps.push(block);
+            return None;
         }
+        let (position, last_block) = (self.position_on_shelf(block), self.block_at(class, last));
         let shelf = &mut self.shelves[class];
-        shelf.owners.swap_remove(position);
+        let mut heir = shelf.owners.pop().filter(|_| position < last);
         if last % blocks_in_a_page(class) == 0 {
             self.free_pages.extend(shelf.pages.pop());
         }
-        shelf.owners.get(position).copied()
+        if let Some(gap) = shelf.gaps.iter_mut().find(|gap| **gap == last_block) {
+            (*gap, heir) = (block, None);
+        }
+        shelf.owners[position] = heir?;
+        self.copy(last_block, block);
+        // The block before it is likely to be the next that moves.
+        self.prefetch(self.block_at(class, last - 1), 0..block.capacity() - 1);
+        heir
+    }
+
+    fn copy(&mut self, from: Block, to: Block) {
+        let mut buffer = std::mem::take(&mut self.buffer);
+        self.links(from, from.capacity()).clone_into(&mut buffer);
+        self.links_mut(to, buffer.len()).copy_from_slice(&buffer);
+        self.buffer = buffer;
+    }
+
+    fn position_on_shelf(&self, block: Block) -> usize {
+        self.ranks[block.page as usize] as usize * blocks_in_a_page(block.class.into())
+            + block.start() / block.capacity()
     }
 
     #[inline]

@@ -74,7 +74,7 @@ impl Edges {
     #[inline]
     pub(super) fn link_weight(&self, ends: Ends) -> f32 {
         let [near, far] = self.shorter_first(ends);
-        self.adjacency.position(near, far).map_or(0.0, |at| self.links(near)[at].weight)
+        self.adjacency.find(near, far).map_or(0.0, |(_, weight)| weight)
     }
 
     pub(super) fn weight(&self, ends: Ends) -> Weight {
@@ -90,8 +90,8 @@ impl Edges {
         reweigh: impl FnOnce(Weight) -> Weight,
     ) -> (Weight, Weight) {
         let [near, far] = self.shorter_first(ends);
-        let position = self.adjacency.position(near, far);
-        let before = position.map_or(0.0, |at| self.links(near)[at].weight);
+        let found = self.adjacency.find(near, far);
+        let before = found.map_or(0.0, |(_, weight)| weight);
         let old = self.exact_weight(ends, before);
         let new = reweigh(old);
         if new == old {
@@ -104,15 +104,15 @@ impl Edges {
             after = self.weights.read(after);
             self.exact_total = self.exact_total.replace(old, new);
         }
-        match position {
+        match found {
             None => {
                 self.adjacency.push(near, Link { node: far, weight: after });
                 self.adjacency.push(far, Link { node: near, weight: after });
                 self.pairs += 1;
             }
-            Some(position) => {
+            Some((position, _)) => {
                 self.adjacency.set_weight(near, position, after);
-                if let Some(position) = self.adjacency.position(far, near) {
+                if let Some((position, _)) = self.adjacency.find(far, near) {
                     self.adjacency.set_weight(far, position, after);
                 }
                 self.pairs -= usize::from(after == 0.0);
@@ -153,7 +153,7 @@ impl Edges {
     }
 
     /// Returns the weight that is now between the two nodes.
-    #[inline]
+    #[inline(always)]
     fn store_exact(&mut self, ends: Ends, weight: Weight) -> f32 {
         if let Some(count) =
             weight.as_count().filter(|&count| !self.directed && self.weights.keeps(count))

@@ -25,10 +25,11 @@ impl Hub {
         hub
     }
 
-    #[inline]
-    pub(super) fn position(&self, neighbour: NodeId) -> Option<usize> {
+    pub(super) fn find(&self, neighbour: NodeId) -> Option<(usize, f32)> {
         let is_it = |&at: &u32| self.links[at as usize].node == neighbour;
-        self.index.find(hash(neighbour), is_it).map(|&at| at as usize)
+        self.index
+            .find(hash(neighbour), is_it)
+            .map(|&at| (at as usize, self.links[at as usize].weight))
     }
 
     pub(super) fn push(&mut self, link: Link) {

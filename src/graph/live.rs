@@ -219,7 +219,11 @@ impl Graph {
         let time = time.or(self.clock).unwrap_or_default();
         let [mut source, mut target] = pair.known;
         if pair.known.contains(&NodeId::NONE) {
-            [source, target] = pair.names.map(|name| self.find_or_insert(name, edits));
+            let mut slot = |end: usize| match pair.known[end] {
+                NodeId::NONE => self.find_or_insert(pair.names[end], edits),
+                node => node,
+            };
+            [source, target] = [slot(0), slot(1)];
         }
         let ends = self.edges.ends(source, target);
         let (old, new) = self.edges.update(ends, &mut edits.edges, |old| old.plus(weight));

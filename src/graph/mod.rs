@@ -15,6 +15,7 @@ mod live;
 mod memory;
 mod names;
 mod node;
+mod node_set;
 #[cfg(feature = "cli")]
 mod reconfigure;
 mod rewire;
@@ -43,6 +44,7 @@ pub(crate) use names::Names;
 pub(crate) use node::{
     Link, Neighbourhood, NodeId, lengthen, only_if, sieve, slot_mut, typed_index,
 };
+pub(crate) use node_set::NodeSet;
 pub use scale::Weights;
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;

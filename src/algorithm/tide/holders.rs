@@ -1,18 +1,15 @@
 //! What the holders of each label of the live graph add up to, and which labels are free.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::choice::Mass;
-use crate::algorithm::{Context, Label};
-use crate::graph::{Neighbourhood, NodeId, lengthen};
+use crate::algorithm::Label;
+use crate::graph::lengthen;
 
 #[derive(Default)]
 pub(super) struct Holders {
     masses: Vec<Mass>,
     /// Labels that nobody holds. The lowest goes first, so a snapshot need not keep their order.
     /// `None` until first needed, when they are read from `masses`.
-    unused: Option<BinaryHeap<Reverse<Label>>>,
+    unused: Option<Unused>,
 }
 
 impl Holders {
@@ -34,10 +31,11 @@ impl Holders {
     /// A label that nobody holds.
     pub(super) fn fresh(&mut self) -> Label {
         let unused = self.unused.get_or_insert_with(|| {
-            let labels = (0..self.masses.len()).map(Label::new);
-            labels.filter(|&label| self.masses[label].size == 0).map(Reverse).collect()
+            let (labels, mut unused) = ((0..self.masses.len()).map(Label::new), Unused::default());
+            labels.filter(|&it| self.masses[it].size == 0).for_each(|label| unused.insert(label));
+            unused
         });
-        let label = unused.pop().map_or(Label::new(self.masses.len()), |Reverse(label)| label);
+        let label = unused.take_lowest().unwrap_or(Label::new(self.masses.len()));
         lengthen(&mut self.masses, label.index() + 1, Mass::default);
         label
     }
@@ -53,23 +51,40 @@ impl Holders {
     pub(super) fn leave(&mut self, label: Label, mass: Mass) {
         self.masses[label].subtract(mass);
         if let Some(unused) = self.unused.as_mut().filter(|_| self.masses[label].size == 0) {
-            unused.push(Reverse(label));
+            unused.insert(label);
         }
     }
 
-    /// Gives a node another label, and returns the one that it left.
     #[inline]
-    pub(super) fn relabel(
-        &mut self,
-        context: &mut Context<'_>,
-        node: NodeId,
-        joined: Label,
-    ) -> Label {
-        let (left, mass) =
-            (context.labels.of(node), Mass { volume: context.graph.strength(node), size: 1 });
+    pub(super) fn transfer(&mut self, mass: Mass, [left, joined]: [Label; 2]) {
         self.masses[joined].add(mass);
         self.leave(left, mass);
-        context.labels.set(node, joined);
-        left
+    }
+}
+
+/// A set of labels from which the lowest is taken in constant time, on average.
+#[derive(Default)]
+struct Unused {
+    words: Vec<u64>,
+    /// The words before this one are empty.
+    first: usize,
+}
+
+impl Unused {
+    #[inline]
+    fn insert(&mut self, label: Label) {
+        let word = label.index() / 64;
+        lengthen(&mut self.words, word + 1, || 0);
+        self.words[word] |= 1 << (label.0 % 64);
+        self.first = self.first.min(word);
+    }
+
+    #[inline]
+    fn take_lowest(&mut self) -> Option<Label> {
+        self.first += self.words[self.first..].iter().take_while(|&&word| word == 0).count();
+        let word = self.words.get_mut(self.first)?;
+        let label = Label::new(64 * self.first + word.trailing_zeros() as usize);
+        *word &= *word - 1;
+        Some(label)
     }
 }

@@ -10,7 +10,6 @@ mod division;
 mod figures;
 mod given;
 mod holders;
-mod leaves;
 mod level;
 mod multilevel;
 mod objective;
@@ -25,6 +24,7 @@ mod review;
 mod rule;
 mod search;
 mod shared;
+mod slacks;
 mod sweep;
 mod waves;
 

@@ -2,38 +2,31 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
-
-use super::choice::{Mass, Move, Scoring, harm};
+use super::choice::{Mass, Move, Scoring, price_share};
 use super::holders::Holders;
-use super::leaves::Leaves;
-use super::part::{Part, price};
+use super::part::{Part, mean_weight};
 use super::quality::Scored;
 use super::review::{Copier, Destination, Excerpt, Findings, Reviewer, Surroundings, Terms};
 use super::search::is_settled;
+use super::slacks::{Slacks, UNKNOWN};
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{
     Belonging, Context, Label, Labels, NodeState, Place, Reviewed, Rule, Scratch, Setup, Started,
     Tally, Threads,
 };
-use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, prefetch, slot_mut};
+use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, prefetch};
 use crate::policy::{LINKS_PER_CHANGE, SPLIT_MARGIN};
 
 /// The slack that a unit of weight costs: on an edge to another community or to the node's own,
 /// when it goes or comes. The last earns only half, since the node's penalty grows too.
 const COSTS: [[f32; 2]; 2] = [[0.0, 1.0], [1.0, -0.5]];
 
-/// The slack of a node that has not been evaluated where it stands.
-const UNKNOWN: f32 = f32::MIN;
-
 type Workspace = (Copier, Reviewer);
 
 pub(super) struct Tide {
     setup: Setup,
-    slacks: Vec<f32>,
+    slacks: Slacks,
     holders: Holders,
-    /// None with the constant Potts model, where a leaf is often better off alone.
-    leaves: Leaves,
     /// The links read at hubs that edge changes have not yet paid for.
     hub_debt: u64,
     tally: Tally,
@@ -47,9 +40,8 @@ impl Tide {
     pub(super) fn new(setup: &Setup) -> Self {
         Self {
             setup: setup.clone(),
-            slacks: Vec::new(),
+            slacks: Slacks::default(),
             holders: Holders::default(),
-            leaves: Leaves::default(),
             hub_debt: 0,
             tally: Tally::default(),
             workspaces: Arc::default(),
@@ -63,28 +55,23 @@ impl Tide {
         Scoring::new(&self.setup, context.resolution, 2.0 * context.graph.edges.total_weight)
     }
 
-    fn relabel(&mut self, context: &mut Context<'_>, node: NodeId, joined: Label) {
-        let (graph, left) = (context.graph, self.holders.relabel(context, node, joined));
-        for link in graph.links(node) {
-            let harm = harm(context.labels.of(link.node), left, joined);
-            self.spend(context, link.node, link.weight * harm);
-        }
-        context.scanned += graph.degree(node) as u64;
-    }
-
+    /// None with the constant Potts model, where a leaf is often better off alone.
     #[inline]
-    fn spend(&mut self, context: &mut Context<'_>, node: NodeId, amount: f32) {
-        self.slacks[node] -= amount;
-        if (self.slacks[node] < 0.0) & (amount > 0.0) {
-            context.queue.wake(node);
+    fn leaves<'a>(&self, graph: &'a Graph) -> &'a NodeSet {
+        match self.setup.objective {
+            Objective::Modularity => graph.edges.adjacency.leaves(),
+            Objective::Cpm => NodeSet::EMPTY,
         }
     }
 
+    /// `mass` is that of the node and of any leaves that have gone ahead.
     #[inline]
-    fn note_degree(&mut self, graph: &Graph, node: NodeId) {
-        if self.setup.objective == Objective::Modularity {
-            self.leaves.update(graph, node);
-        }
+    fn relabel(&mut self, context: &mut Context<'_>, node: NodeId, mass: Mass, joined: Label) {
+        let left = context.labels.of(node);
+        self.holders.transfer(mass, [left, joined]);
+        context.labels.set(node, joined);
+        self.slacks.spend_around(context, node, [left, joined]);
+        context.scanned += context.graph.degree(node) as u64;
     }
 
     /// Slack rations a hub's evaluations by weight, so one heavy edge that comes and goes could call
@@ -97,7 +84,7 @@ impl Tide {
 
     fn terms(&self, context: &mut Context<'_>) -> Terms {
         let scoring = self.scoring(context).with_split_margin(SPLIT_MARGIN);
-        Terms { scoring, yardstick: context.yardstick, seed: context.random.random() }
+        Terms { scoring, yardstick: context.yardstick, seed: context.seeds.draw() }
     }
 
     fn surroundings<'a>(
@@ -106,7 +93,7 @@ impl Tide {
         places: &'a [Place],
     ) -> Surroundings<'a> {
         let (graph, labels, masses) = (context.graph, &*context.labels, self.holders.masses());
-        Surroundings { graph, labels, places, masses, leaves: &self.leaves }
+        Surroundings { graph, labels, places, masses, leaves: self.leaves(graph) }
     }
 
     /// Carries out what is still worth it, after all that has changed since the excerpt was made.
@@ -115,11 +102,8 @@ impl Tide {
         for part in findings.leavers.chunk_by(|first, second| first.0 == second.0) {
             let joined =
                 if let Destination::Neighbour(label) = part[0].0 { Some(label) } else { None };
-            // One that has become a leaf since goes with its neighbour, and must not count twice.
-            let cores =
-                part.iter().map(|&(_, node)| node).filter(|&node| !self.leaves.contains(node));
-            self.part.select(context, cores, own);
-            self.part.add_leaves(context, &self.leaves);
+            let cores = part.iter().map(|&(_, node)| node);
+            self.part.select(context, cores, (own, self.leaves(context.graph)));
             gain += self.move_part(context, own, joined);
         }
         if let Some((start, label)) = findings.absorbed {
@@ -129,27 +113,14 @@ impl Tide {
         Reviewed { gain, links: findings.links }
     }
 
-    /// Its nodes move together, so slack is spent only along its border.
+    /// Returns the gain, which is zero if the part stays.
     fn move_part(&mut self, context: &mut Context<'_>, left: Label, joined: Option<Label>) -> f64 {
-        let (graph, scoring) = (context.graph, self.scoring(context));
+        let scoring = self.scoring(context);
         let Some(gain) = self.part.gain(context, (left, joined), &self.holders, scoring) else {
             return 0.0;
         };
-        let (part, joined) =
-            (std::mem::take(&mut self.part), joined.unwrap_or_else(|| self.holders.fresh()));
-        for &node in part.nodes() {
-            self.holders.relabel(context, node, joined);
-        }
-        for &node in part.nodes() {
-            let mut lost = 0.0;
-            for link in graph.links(node) {
-                let label = context.labels.of(link.node);
-                self.spend(context, link.node, link.weight * harm(label, left, joined));
-                lost += link.weight_if(label == left);
-            }
-            self.spend(context, node, 2.0 * lost as f32);
-        }
-        self.part = part;
+        let joined = joined.unwrap_or_else(|| self.holders.fresh());
+        self.part.relabel(context, [left, joined], &mut self.holders, &mut self.slacks);
         gain
     }
 }
@@ -161,9 +132,12 @@ impl Rule for Tide {
             // A new node's volume follows with its edges.
             Label::NONE => self.holders.admit(label),
             held if held == label => return,
-            _ => self.relabel(context, node, label),
+            _ => {
+                let mass = Mass { volume: context.graph.strength(node), size: 1 };
+                self.relabel(context, node, mass, label);
+            }
         }
-        *slot_mut(&mut self.slacks, node) = UNKNOWN;
+        self.slacks.set(node, UNKNOWN);
         context.queue.wake(node);
     }
 
@@ -173,32 +147,36 @@ impl Rule for Tide {
 
     fn edges_changed(&mut self, context: &mut Context<'_>, changes: &[EdgeChange]) {
         self.hub_debt = self.hub_debt.saturating_sub((changes.len() * LINKS_PER_CHANGE) as u64);
+        let (graph, leaves) = (context.graph, self.leaves(context.graph));
         for (position, change) in changes.iter().enumerate() {
-            for &node in changes.get(position + 2 * AHEAD).map_or(&[][..], |later| &later.ends) {
-                context.labels.prefetch(node);
-                context.graph.edges.adjacency.prefetch_entry(node);
-                self.prefetch(node);
+            if let Some(later) = changes.get(position + 2 * AHEAD) {
+                for node in later.ends {
+                    context.labels.prefetch(node);
+                    self.slacks.prefetch(node);
+                }
             }
-            let labels = [context.labels.of(change.ends[0]), context.labels.of(change.ends[1])];
+            let [first, second] = change.ends;
+            let labels = [context.labels.of(first), context.labels.of(second)];
             let delta = change.delta();
             let cost = COSTS[usize::from(labels[0] == labels[1])][usize::from(delta > 0.0)];
-            // A leaf's edge is none of its neighbour's ties, whether it comes or goes.
-            let before = change.ends.map(|node| self.leaves.contains(node));
-            if (change.before == 0.0) | (change.after == 0.0) {
-                change.ends.into_iter().for_each(|node| self.note_degree(context.graph, node));
+            let mut costs = [cost * delta.abs() as f32; 2];
+            if leaves.contains(first) | leaves.contains(second) {
+                // A leaf's edge is none of its neighbour's ties, whether it comes or goes.
+                let is_leaf =
+                    |node| leaves.contains(node) && (change.after > 0.0 || graph.degree(node) == 0);
+                let are_leaves = [is_leaf(first), is_leaf(second)];
+                costs[0] *= f32::from(u8::from(are_leaves != [false, true]));
+                costs[1] *= f32::from(u8::from(are_leaves != [true, false]));
             }
-            let after = change.ends.map(|node| self.leaves.contains(node));
-            let is_leaf = if change.after == 0.0 { before } else { after };
-            for (end, node) in change.ends.into_iter().enumerate() {
+            for end in 0..2 {
                 *self.holders.volume_mut(labels[end]) += delta;
-                let is_tie = !is_leaf[1 - end] | is_leaf[end];
-                self.spend(context, node, f32::from(u8::from(is_tie)) * cost * delta.abs() as f32);
+                self.slacks.spend(context, change.ends[end], costs[end]);
             }
         }
     }
 
     fn prefetch(&self, node: NodeId) {
-        prefetch(self.slacks.get(node.index()));
+        self.slacks.prefetch(node);
     }
 
     fn prefetch_label(&self, label: Label) {
@@ -214,30 +192,35 @@ impl Rule for Tide {
             return;
         }
         let mut mass = Mass { volume: graph.strength(node), size: 1 };
+        let (holders, mut has_leaves) = (self.holders.of(own), false);
+        let leaves =
+            if scoring.is_too_large(holders) { NodeSet::EMPTY } else { self.leaves(graph) };
+        let labels = &context.labels.primary[..];
         self.tally.grow(self.holders.masses().len());
-        self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
+        self.tally.add_links(graph.links(node), |neighbour| {
+            has_leaves |= leaves.contains(neighbour);
+            labels[neighbour]
+        });
         context.scanned += graph.degree(node) as u64;
-        let (holders, mut carried) = (self.holders.of(own), 0.0);
-        if !scoring.is_too_large(holders) {
-            for link in self.leaves.on(graph, context.labels, node) {
-                mass.add(Mass { volume: link.weight.into(), size: 1 });
-                carried += f64::from(link.weight);
-            }
+        let mut carried = Mass::default();
+        if has_leaves {
+            carried = self.part.select_node(context, node, leaves);
         }
+        mass.add(carried);
         if self.tally.weight(own) > 0.0 {
-            self.tally
-                .add(own, f64::from(mass.size) * price(graph, context.yardstick, node) - carried);
+            let price = price_share(context.yardstick) * mean_weight(graph, node);
+            self.tally.add(own, f64::from(mass.size) * price - carried.volume);
         }
         let choice = scoring.choose(mass, own, &mut self.tally, self.holders.masses());
         // A hub sleeps until a part of its strength has turned against it, however close its choice.
         let least = if is_hub { graph.strength(node) / LINKS_PER_CHANGE as f64 } else { 0.0 };
-        self.slacks[node] = choice.slack.min(mass.volume).max(least) as f32;
+        self.slacks.set(node, choice.slack.min(mass.volume).max(least) as f32);
         let joined = match choice.step {
             Move::Join(label) => label,
             Move::Stay if holders.size > 1 || !self.keeps_company() => return,
             Move::StandAlone if mass.size > 1 || !self.keeps_company() => self.holders.fresh(),
             Move::Stay | Move::StandAlone => {
-                self.slacks[node] = least as f32;
+                self.slacks.set(node, least as f32);
                 self.tally.add_links(graph.links(node), |neighbour| context.labels.of(neighbour));
                 match scoring.closest(own, &mut self.tally, self.holders.masses()) {
                     label if label != own => label,
@@ -246,12 +229,10 @@ impl Rule for Tide {
                 }
             }
         };
-        if mass.size > 1 {
-            let leaves: Vec<NodeId> =
-                self.leaves.on(graph, context.labels, node).map(|link| link.node).collect();
-            leaves.into_iter().for_each(|leaf| _ = self.holders.relabel(context, leaf, joined));
+        if has_leaves {
+            self.part.leaves().for_each(|leaf| context.labels.set(leaf, joined));
         }
-        self.relabel(context, node, joined);
+        self.relabel(context, node, mass, joined);
     }
 
     fn review(
@@ -324,14 +305,12 @@ impl Rule for Tide {
 
     /// The one term is the node's slack.
     fn save(&self, node: NodeId) -> NodeState {
-        NodeState { scores: Vec::new(), terms: vec![self.slacks[node].into()] }
+        NodeState { scores: Vec::new(), terms: vec![self.slacks.of(node).into()] }
     }
 
-    fn load(&mut self, graph: &Graph, labels: &Labels, node: NodeId, state: NodeState) {
-        self.note_degree(graph, node);
+    fn load(&mut self, _graph: &Graph, labels: &Labels, node: NodeId, state: NodeState) {
         self.holders.admit(labels.of(node));
-        *slot_mut(&mut self.slacks, node) =
-            state.terms.first().map_or(UNKNOWN, |&slack| slack as f32);
+        self.slacks.set(node, state.terms.first().map_or(UNKNOWN, |&slack| slack as f32));
     }
 
     fn save_counters(&self) -> Vec<u64> {

@@ -4,8 +4,6 @@
 //! it speaks. A node that changes audibly wakes its neighbours. A hub sleeps on until the changes
 //! around it add up to a 32nd of its strength, so on average each costs it 32 links.
 
-use rand::RngExt;
-
 use super::{
     Decision, HUB_DEGREE, Live, MAX_LABELS, Scores, View, Votes, alone, sampled_links, strong,
 };
@@ -196,7 +194,7 @@ impl<V: Live + 'static> Rule for Follower<V> {
         self.voter.refresh(context, node);
         let (primary, scores) = (&context.labels.primary, &self.scores);
         let view = View { graph, primary, scores, round: self.round };
-        let decision = self.voter.vote(&view, node, &mut self.votes, context.random.random());
+        let decision = self.voter.vote(&view, node, &mut self.votes, context.seeds.draw());
         context.scanned += std::mem::take(&mut self.votes.scanned);
         let Some(decision) = decision else { return };
         self.updated += 1;

@@ -196,9 +196,11 @@ impl Corrections {
 
     #[cold]
     fn start(&mut self, subject: &mut Subject<'_>) {
-        let is_only_grown = subject.has_reviews_and_more_edges_than(LUCKY_EDGES)
-            && self.pace.has_doubled(subject.graph);
-        if is_only_grown && subject.is_resolution_settled() {
+        let is_large = subject.has_reviews_and_more_edges_than(LUCKY_EDGES);
+        let is_only_grown = is_large && self.pace.has_doubled(subject.graph);
+        let may_skip = is_only_grown || (is_large && !self.pace.has_backed_off_fully());
+        if may_skip && subject.is_resolution_settled() {
+            self.pace.learn(0.0);
             return self.pace.restart(subject.graph, false);
         }
         let effort = if is_only_grown { Effort::Glance } else { Effort::Routine };

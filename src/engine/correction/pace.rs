@@ -91,6 +91,10 @@ impl Pace {
         graph.edges.pairs as u64 / 2 >= self.edges_then
     }
 
+    pub(super) fn has_backed_off_fully(&self) -> bool {
+        self.doublings >= MOST_DOUBLINGS
+    }
+
     /// Whether enough has changed since the last thorough correction for another to find more than
     /// a chance improvement.
     pub(super) fn is_worth_thorough(&self, graph: &Graph) -> bool {

@@ -1,7 +1,5 @@
 //! Keeps each group connected, and apart from every other of its label, as edges and labels change.
 
-use std::cmp::Reverse;
-
 use super::{Forest, GroupId, Groups};
 use crate::algorithm::{Label, Labels};
 use crate::graph::{EdgeChange, Graph, Link, Neighbourhood, NodeId, recycle, sieve};
@@ -62,6 +60,12 @@ impl Connectivity {
         }
     }
 
+    /// Whether no edge change can have joined or cut a group.
+    #[inline]
+    pub(super) fn is_sound(&self) -> bool {
+        self.contacts.is_empty() && !self.forest.has_orphans()
+    }
+
     /// Moves the relabelled nodes, joins groups that now touch, and splits those that were cut.
     #[inline]
     pub(super) fn follow_labels(
@@ -92,6 +96,9 @@ impl Connectivity {
                 groups.prefetch(node);
                 self.forest.prefetch(node);
             });
+            if let Some(&later) = nodes.get(position + 3) {
+                groups.prefetch_transfer(later);
+            }
             let group = groups.of(node);
             if group != GroupId::NONE && groups[group].label != labels.of(node) {
                 self.detach(graph, node, groups);
@@ -146,10 +153,8 @@ impl Connectivity {
         self.scanned += graph.degree(node) as u64;
         let placed =
             links.iter().map(|link| link.node).filter(|&it| groups.of(it) != GroupId::NONE);
-        // The oldest neighbour as parent keeps the tree shallow.
-        let parent = placed.min_by_key(|&neighbour| {
-            (Reverse(groups[groups.of(neighbour)].members.len()), self.forest.node(neighbour).rank)
-        });
+        // Of equals this takes the last, whose edge is the newest and so tends to last longest.
+        let parent = placed.max_by_key(|&neighbour| groups[groups.of(neighbour)].members.len());
         let group = match parent {
             Some(parent) => groups.of(parent),
             None if may_found => {

@@ -6,7 +6,7 @@
 //! hung elsewhere or split off. So a repair costs at most the volume of the smaller side.
 
 use super::{GroupId, Groups};
-use crate::graph::{Graph, Neighbourhood, NodeId, lengthen, prefetch};
+use crate::graph::{Graph, Neighbourhood, NodeId, NodeSet, lengthen, prefetch};
 
 /// The gap between two ranks leaves room for a detour.
 const RANK_STEP: u64 = 16;
@@ -15,21 +15,23 @@ const RANK_STEP: u64 = 16;
 pub(crate) struct TreeNode {
     /// The next node towards the root.
     pub(crate) parent: NodeId,
-    /// Whether the search in progress has reached it.
-    is_marked: bool,
     /// Higher than the parent's, so a node of lower rank is never a descendant.
     pub(crate) rank: u64,
 }
 
 impl TreeNode {
     pub(crate) fn new(parent: NodeId, rank: u64) -> Self {
-        Self { parent, is_marked: false, rank }
+        Self { parent, rank }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Forest {
-    nodes: Vec<TreeNode>,
+    /// The fields of each [`TreeNode`] apart, since most changes read only parents.
+    parents: Vec<NodeId>,
+    ranks: Vec<u64>,
+    /// The nodes of `tree`, where a search must tell them from others.
+    marked: NodeSet,
     /// By group.
     roots: Vec<NodeId>,
     last_rank: u64,
@@ -54,16 +56,17 @@ impl Forest {
         let mut forest = Self { roots, last_rank, ..Self::default() };
         forest.make_room(graph);
         for (node, entry) in entries {
-            *forest.nodes.get_mut(node.index())? = entry;
+            *forest.parents.get_mut(node.index())? = entry.parent;
+            forest.ranks[node] = entry.rank;
             if entry.parent == NodeId::NONE {
                 *forest.roots.get_mut(groups.of(node).index())? = node;
             }
         }
         let hangs = |node: NodeId| {
-            let TreeNode { parent, rank, .. } = forest.nodes[node];
+            let TreeNode { parent, rank } = forest.node(node);
             let is_root = forest.roots[groups.of(node)] == node;
-            let is_above = |it: &TreeNode| groups.of(parent) == groups.of(node) && it.rank < rank;
-            rank <= last_rank && forest.nodes.get(parent.index()).map_or(is_root, is_above)
+            let is_above = |&other: &u64| groups.of(parent) == groups.of(node) && other < rank;
+            rank <= last_rank && forest.ranks.get(parent.index()).map_or(is_root, is_above)
         };
         let is_sound = groups.iter().flat_map(|group| group.members.iter().copied()).all(hangs);
         is_sound.then_some(forest)
@@ -71,7 +74,7 @@ impl Forest {
 
     #[inline]
     pub(crate) fn node(&self, node: NodeId) -> TreeNode {
-        self.nodes[node]
+        TreeNode::new(self.parents[node], self.ranks[node])
     }
 
     pub(crate) fn last_rank(&self) -> u64 {
@@ -84,12 +87,15 @@ impl Forest {
 
     #[inline]
     pub(super) fn make_room(&mut self, graph: &Graph) {
-        lengthen(&mut self.nodes, graph.slot_count(), || TreeNode::new(NodeId::NONE, 0));
+        if self.parents.len() < graph.slot_count() {
+            lengthen(&mut self.parents, graph.slot_count(), || NodeId::NONE);
+            lengthen(&mut self.ranks, graph.slot_count(), || 0);
+        }
     }
 
     #[inline]
     pub(in crate::engine) fn prefetch(&self, node: NodeId) {
-        prefetch(self.nodes.get(node.index()));
+        prefetch(self.parents.get(node.index()));
     }
 
     pub(super) fn set_root(&mut self, group: GroupId, root: NodeId) {
@@ -100,21 +106,21 @@ impl Forest {
     /// Puts a node under `parent`, with a rank above all others.
     pub(super) fn hang(&mut self, node: NodeId, parent: NodeId) {
         self.last_rank += RANK_STEP;
-        (self.nodes[node].parent, self.nodes[node].rank) = (parent, self.last_rank);
+        (self.parents[node], self.ranks[node]) = (parent, self.last_rank);
     }
 
     /// Makes an orphan of `node`, if `parent` is its parent.
     #[inline]
     pub(super) fn disown(&mut self, node: NodeId, parent: NodeId) {
-        if self.nodes[node].parent == parent {
-            self.nodes[node].parent = NodeId::NONE;
+        if self.parents[node] == parent {
+            self.parents[node] = NodeId::NONE;
             self.orphans.push(node);
         }
     }
 
     /// Takes a node out of the tree of its group. Its children must be disowned.
     pub(super) fn remove(&mut self, node: NodeId, group: GroupId) {
-        self.nodes[node].parent = NodeId::NONE;
+        self.parents[node] = NodeId::NONE;
         if self.roots[group] == node {
             self.roots[group] = NodeId::NONE;
         }
@@ -137,7 +143,7 @@ impl Forest {
                 let group = groups.of(link.node);
                 if group == to {
                     groups.add_inner_weight(link.weight.into());
-                } else if group == from && !self.nodes[link.node].is_marked {
+                } else if group == from && !self.marked.contains(link.node) {
                     self.reach(link.node, node, true);
                 }
             }
@@ -146,11 +152,16 @@ impl Forest {
         self.transfer_tree(graph, groups, to);
     }
 
+    #[inline]
+    pub(super) fn has_orphans(&self) -> bool {
+        !self.orphans.is_empty()
+    }
+
     /// Finds each orphan a parent, or makes its tree a group of its own.
     #[inline]
     pub(super) fn repair(&mut self, graph: &Graph, groups: &mut Groups) {
         while let Some(orphan) = self.orphans.pop() {
-            if groups.of(orphan) != GroupId::NONE && self.nodes[orphan].parent == NodeId::NONE {
+            if groups.of(orphan) != GroupId::NONE && self.parents[orphan] == NodeId::NONE {
                 self.repair_one(graph, groups, orphan);
             }
         }
@@ -184,11 +195,11 @@ impl Forest {
         orphan: NodeId,
         budget: usize,
     ) -> bool {
-        let (group, rank) = (groups.of(orphan), self.nodes[orphan].rank);
+        let (group, rank) = (groups.of(orphan), self.ranks[orphan]);
         for link in graph.links(orphan).iter().take(budget) {
             self.scanned += 1;
-            if groups.of(link.node) == group && self.nodes[link.node].rank < rank {
-                self.nodes[orphan].parent = link.node;
+            if groups.of(link.node) == group && self.ranks[link.node] < rank {
+                self.parents[orphan] = link.node;
                 return true;
             }
         }
@@ -212,9 +223,9 @@ impl Forest {
                 if !self.spend(&mut budget) {
                     return false;
                 }
-                if self.nodes[outer].parent == inner {
+                if self.parents[outer] == inner {
                     self.tree.push(outer);
-                } else if self.nodes[inner].parent != outer
+                } else if self.parents[inner] != outer
                     && groups.of(outer) == group
                     && self.take_detour(orphan, [inner, outer], &mut budget)
                 {
@@ -237,20 +248,20 @@ impl Forest {
         let mut node = inner;
         while node != NodeId::NONE && self.spend(budget) {
             self.path.push(node);
-            node = self.nodes[node].parent;
+            node = self.parents[node];
         }
         self.path.reverse();
-        let (rank, mut top) = (self.nodes[orphan].rank, outer);
+        let (rank, mut top) = (self.ranks[orphan], outer);
         while top != NodeId::NONE && top != orphan && self.spend(budget) {
-            if self.nodes[top].rank.saturating_add(self.path.len() as u64) <= rank {
+            if self.ranks[top].saturating_add(self.path.len() as u64) <= rank {
                 for (&node, fall) in self.path.iter().zip(0..) {
                     let parent = self.path.get(fall as usize + 1).copied().unwrap_or(top);
-                    self.nodes[node] = TreeNode::new(parent, rank - fall);
+                    (self.parents[node], self.ranks[node]) = (parent, rank - fall);
                 }
                 return true;
             }
             self.path.push(top);
-            top = self.nodes[top].parent;
+            top = self.parents[top];
         }
         false
     }
@@ -275,7 +286,7 @@ impl Forest {
             }
             self.scanned += graph.degree(node) as u64;
             let neighbours = graph.links(node).iter().map(|link| link.node);
-            self.tree.extend(neighbours.filter(|&other| self.nodes[other].parent == node));
+            self.tree.extend(neighbours.filter(|&other| self.parents[other] == node));
         }
         true
     }
@@ -283,9 +294,9 @@ impl Forest {
     /// Hangs the listed tree under another of its group, or makes it a group if it touches none.
     fn replant(&mut self, graph: &Graph, groups: &mut Groups) {
         let (top, group) = (self.tree[0], groups.of(self.tree[0]));
-        self.tree.iter().for_each(|&node| self.nodes[node].is_marked = true);
+        self.tree.iter().for_each(|&node| _ = self.marked.insert(node));
         self.scanned += self.tree.iter().map(|&node| graph.degree(node) as u64).sum::<u64>();
-        let is_outside = |node: NodeId| groups.of(node) == group && !self.nodes[node].is_marked;
+        let is_outside = |node: NodeId| groups.of(node) == group && !self.marked.contains(node);
         let exit = self.tree.iter().find_map(|&node| {
             let link = graph.links(node).iter().find(|link| is_outside(link.node))?;
             Some((node, link.node))
@@ -301,7 +312,7 @@ impl Forest {
         while let Some(&node) = self.tree.get(next) {
             next += 1;
             for link in graph.links(node) {
-                if self.nodes[link.node].is_marked {
+                if self.marked.contains(link.node) {
                     self.reach(link.node, node, false);
                 }
             }
@@ -310,14 +321,18 @@ impl Forest {
 
     #[inline]
     fn reach(&mut self, node: NodeId, parent: NodeId, mark: bool) {
-        self.nodes[node].is_marked = mark;
+        if mark {
+            self.marked.insert(node);
+        } else {
+            self.marked.remove(node);
+        }
         self.hang(node, parent);
         self.tree.push(node);
     }
 
     fn transfer_tree(&mut self, graph: &Graph, groups: &mut Groups, to: GroupId) {
         for &node in &self.tree {
-            self.nodes[node].is_marked = false;
+            self.marked.remove(node);
             let root = &mut self.roots[groups.of(node)];
             *root = if *root == node { NodeId::NONE } else { *root };
             groups.transfer(graph, node, to);

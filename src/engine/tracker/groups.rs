@@ -5,7 +5,8 @@ use std::ops::Index;
 use super::Sums;
 use crate::algorithm::{Label, Place};
 use crate::graph::{
-    EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle, typed_index,
+    EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, lengthen, only_if, prefetch, recycle,
+    typed_index,
 };
 
 typed_index! {
@@ -34,7 +35,7 @@ pub(crate) struct Groups {
     sums: Sums,
     /// Each node that changed its group in this batch, with the group that it had before.
     transfers: Vec<(NodeId, GroupId)>,
-    is_transferred: Vec<bool>,
+    transferred: NodeSet,
     changed: Vec<GroupId>,
     /// Groups that the scheduler has yet to look at.
     founded: Vec<GroupId>,
@@ -91,6 +92,14 @@ impl Groups {
         group
     }
 
+    /// Asks for what a [`transfer`](Self::transfer) changes. This reads the node's place.
+    #[inline]
+    pub(super) fn prefetch_transfer(&self, node: NodeId) {
+        let Place { community, position } = self.places[node];
+        let group = self.groups.get(community as usize);
+        prefetch(group.and_then(|group| group.members.get(position as usize)));
+    }
+
     /// By slot.
     pub(crate) fn places(&self) -> &[Place] {
         &self.places
@@ -123,14 +132,13 @@ impl Groups {
 
     #[inline]
     pub(super) fn is_transferred(&self, node: NodeId) -> bool {
-        self.is_transferred[node]
+        self.transferred.contains(node)
     }
 
     #[inline]
     pub(super) fn make_room(&mut self, graph: &Graph) {
         let unplaced = Place { community: GroupId::NONE.0, position: 0 };
         lengthen(&mut self.places, graph.slot_count(), || unplaced);
-        lengthen(&mut self.is_transferred, graph.slot_count(), || false);
     }
 
     #[inline]
@@ -142,7 +150,7 @@ impl Groups {
             }
         }
         let is_inner = (first == second) & (first != GroupId::NONE);
-        self.add_inner_weight(delta * f64::from(u8::from(is_inner)));
+        self.add_inner_weight(only_if(is_inner, delta));
     }
 
     #[inline]
@@ -173,7 +181,7 @@ impl Groups {
     /// Takes a node out of its group, if it has one, and puts it into `to`, if that is one.
     pub(super) fn transfer(&mut self, graph: &Graph, node: NodeId, to: GroupId) {
         let (from, position) = (self.of(node), self.places[node].position);
-        if !std::mem::replace(&mut self.is_transferred[node], true) {
+        if self.transferred.insert(node) {
             self.transfers.push((node, from));
         }
         if from != GroupId::NONE {
@@ -195,7 +203,7 @@ impl Groups {
 
     /// Clears the log, and frees the groups that have no members.
     pub(super) fn end_batch(&mut self) {
-        self.transfers.iter().for_each(|&(node, _)| self.is_transferred[node] = false);
+        self.transfers.iter().for_each(|&(node, _)| self.transferred.remove(node));
         recycle(&mut self.transfers);
         for slot in self.changed.drain(..) {
             let group = &mut self.groups[slot];

@@ -66,6 +66,14 @@ impl Tracker {
         self.lifecycle.age(graph, changed);
     }
 
+    /// Whether no group has changed in this batch, and none has to.
+    #[inline]
+    pub(super) fn is_in_step(&self, labels: &Labels) -> bool {
+        labels.relabelled.is_empty()
+            && self.groups.changed().is_empty()
+            && self.connectivity.is_sound()
+    }
+
     /// Brings the groups in step with the labels.
     #[inline]
     pub(super) fn follow_labels(&mut self, graph: &Graph, labels: &mut Labels) {

@@ -41,8 +41,11 @@ impl Sums {
 
     #[inline]
     pub(super) fn replace_volume(&mut self, before: f64, after: f64) {
-        self.squared_volumes.add(-(before * before));
-        self.squared_volumes.add(after * after);
+        // The difference does not wait for the sum, so the changes of a batch overlap.
+        let mut difference = WideSum { high: after * after, low: 0.0 };
+        difference.add(-(before * before));
+        self.squared_volumes.add(difference.high);
+        self.squared_volumes.low += difference.low;
     }
 
     /// Whether the graph has become so light that the sums' rounding errors would show.

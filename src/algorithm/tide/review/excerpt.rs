@@ -7,9 +7,8 @@ use std::hint::select_unpredictable;
 
 use super::pieces::Pieces;
 use crate::algorithm::tide::choice::Mass;
-use crate::algorithm::tide::leaves::Leaves;
 use crate::algorithm::{Label, Labels, Place};
-use crate::graph::{AHEAD, Graph, Neighbourhood, NodeId, lengthen, prefetch, refill};
+use crate::graph::{AHEAD, Graph, Neighbourhood, NodeId, NodeSet, lengthen, prefetch, refill};
 
 /// The live partition, as reviews read it.
 #[derive(Clone, Copy)]
@@ -18,7 +17,7 @@ pub(in crate::algorithm::tide) struct Surroundings<'a> {
     pub(in crate::algorithm::tide) labels: &'a Labels,
     pub(in crate::algorithm::tide) places: &'a [Place],
     pub(in crate::algorithm::tide) masses: &'a [Mass],
-    pub(in crate::algorithm::tide) leaves: &'a Leaves,
+    pub(in crate::algorithm::tide) leaves: &'a NodeSet,
 }
 
 /// A neighbouring community.
@@ -81,7 +80,7 @@ impl Copier {
         &self.excerpt
     }
 
-    fn select_cores(&mut self, leaves: &Leaves, members: &[NodeId]) {
+    fn select_cores(&mut self, leaves: &NodeSet, members: &[NodeId]) {
         let (cores, mut count) = (&mut self.excerpt.cores, 0);
         refill(cores, members.len(), NodeId::NONE);
         refill(&mut self.core_numbers, members.len(), 0);
