@@ -40,8 +40,12 @@ pub(crate) const MOST_BUSY_ROUNDS: u32 = 8;
 /// A community is due for a review when this share of its volume has changed.
 pub(crate) const REVIEW_SHARE: f64 = 0.027;
 
-/// A review may wait for the next batch if the last changed no more than this share of the graph.
+/// A review may run beside later batches until this share of the graph has changed. So one that
+/// falls due in a larger batch does not wait.
 pub(crate) const WAITING_SHARE: f64 = 0.01;
+
+/// Such reviews are given the time of one edge change for so many of their links.
+pub(crate) const LINKS_PER_AWAITED_CHANGE: usize = 12;
 
 /// Weight that is added towards another community counts in full. Any other change seldom calls for
 /// a move, and counts so much.
@@ -99,8 +103,8 @@ pub(crate) const RESOLUTION_STEP: f64 = 1.35;
 /// A graph with more edges has all its communities reviewed instead, unless they prove to be poor.
 pub(crate) const THOROUGH_EDGES: usize = 400_000;
 
-/// Growth alone calls for a run from singletons only up to so many edges. On a larger graph the good
-/// and the bad luck of reviews even out, and such a run does not find enough to pay for its moves.
+/// Up to so many edges, each routine correction is a run from singletons. On a larger graph the good
+/// and the bad luck of reviews even out, and such a run seldom finds enough to pay for its moves.
 pub(crate) const LUCKY_EDGES: usize = 50_000;
 
 // The hierarchy

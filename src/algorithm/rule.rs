@@ -6,10 +6,12 @@
 //! [`Rule::edges_changed`] once, [`Rule::forget`] for each node that left, and [`Rule::update`] for
 //! each woken node, round by round, until none is awake.
 
+use std::sync::Arc;
+
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Belonging, Label, Labels, Queue, Threads};
+use super::{Belonging, Findings, Label, Labels, Queue, Reviewing, Threads};
 use crate::graph::{EdgeChange, Graph, NodeId};
 
 /// The seeded generator that every algorithm draws from.
@@ -58,14 +60,6 @@ pub(crate) struct Place {
     pub(crate) position: u32,
 }
 
-/// What the review of one community came to.
-#[derive(Clone, Copy)]
-pub(crate) struct Reviewed {
-    /// In weight.
-    pub(crate) gain: f64,
-    pub(crate) links: usize,
-}
-
 /// One node's state as a snapshot holds it. Each rule documents what it keeps where.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeState {
@@ -105,31 +99,33 @@ pub(crate) trait Rule: Send + Sync {
     /// Follows the last round of a batch, also when the work cap ended it.
     fn end_batch(&mut self, _context: &mut Context<'_>) {}
 
-    /// May merge each of the communities into a neighbour, split it, or carry parts of it across.
-    /// `places` is by slot.
+    /// Looks for ways to merge each of the communities into a neighbour, to split it, or to carry
+    /// parts of it across. `places` is by slot.
     fn review(
-        &mut self,
+        &self,
         _context: &mut Context<'_>,
         _communities: &[&[NodeId]],
         _places: &[Place],
         _threads: Threads<'_>,
-    ) -> Vec<Reviewed> {
+    ) -> Vec<Findings> {
         Vec::new()
     }
 
-    /// Begins such reviews, of the graph as it is now. They may go on while it changes.
+    /// Copies the communities for such reviews, which may then go on while the graph changes.
+    /// Returns those, and how many links they are to read.
     fn start_reviews(
-        &mut self,
+        &self,
         _context: &mut Context<'_>,
         _communities: &[&[NodeId]],
         _places: &[Place],
         _threads: Threads<'_>,
-    ) {
+    ) -> Option<(Arc<dyn Reviewing>, usize)> {
+        None
     }
 
-    /// Carries out what those reviews found, where it is still worth it.
-    fn finish_reviews(&mut self, _context: &mut Context<'_>) -> Vec<Reviewed> {
-        Vec::new()
+    /// Makes the moves that are still worth it, and returns the weight that they gain.
+    fn carry_out(&mut self, _context: &mut Context<'_>, _findings: &Findings) -> f64 {
+        0.0
     }
 
     /// The resolution to go on with from labels that a user gave, if the rule chooses one.

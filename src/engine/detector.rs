@@ -220,7 +220,6 @@ impl Detector {
 
     /// As [`sync`](Self::sync), from a loader that has this detector's direction.
     pub(crate) fn sync_with(&mut self, whole: &Loader) -> &Changes {
-        self.start_reviews();
         self.graph.sync(&whole.graph, &mut self.edits);
         self.events += whole.events;
         self.follow_edits()
@@ -233,17 +232,7 @@ impl Detector {
     }
 
     #[inline]
-    fn start_reviews(&mut self) {
-        if !self.reviews.waiting().is_empty() {
-            self.scheduler.begin_batch(&self.graph, !self.batch_seed(), self.yardstick());
-            let Self { config, graph, scheduler, tracker, reviews, .. } = self;
-            reviews.start(graph, scheduler, &tracker.groups, config.threads);
-        }
-    }
-
-    #[inline]
     fn change_graph(&mut self, events: &[Event]) {
-        self.start_reviews();
         self.graph.apply_part(events, &mut self.edits, |node, hint| match hint {
             Hint::Node { may_lose_edge } => {
                 self.tracker.groups.prefetch(node);
@@ -268,7 +257,7 @@ impl Detector {
         let Self { graph, edits, scheduler, tracker, reviews, .. } = self;
         scheduler.absorb(graph, edits);
         scheduler.settle(graph, tracker);
-        reviews.finish(graph, scheduler, tracker);
+        reviews.finish(graph, edits.edges.len(), scheduler, tracker);
         if !edits.edges.is_empty() {
             self.keep_precision();
             self.review_and_correct();

@@ -1,8 +1,12 @@
 //! The scheduler: tells the rule what changed, and evaluates the nodes that it wakes.
 
+use std::sync::Arc;
+
 use super::pool;
 use super::tracker::{GroupId, Groups, Tracker};
-use crate::algorithm::{Belonging, Context, Label, Labels, Queue, Reviewed, Rule, Seeds};
+use crate::algorithm::{
+    Belonging, Context, Findings, Label, Labels, Queue, Reviewing, Rule, Seeds, Threads,
+};
 use crate::graph::{Edits, Graph, Neighbourhood, NodeId, lengthen};
 use crate::policy::MOST_EVALUATIONS_PER_NODE;
 
@@ -148,43 +152,30 @@ impl Scheduler {
         groups: &Groups,
         due: &[GroupId],
         threads: usize,
-    ) -> Vec<Reviewed> {
-        let communities = members(groups, due);
-        let spared: usize = communities.iter().skip(1).map(|members| members.len()).sum();
-        let results = pool::if_worth_it(spared, threads, |threads| {
-            self.with_rule(graph, |rule, context| {
-                rule.review(context, &communities, groups.places(), threads)
-            })
-        });
-        self.count_reviews(results)
+    ) -> Vec<Findings> {
+        self.with_communities(graph, (groups, due), threads, |rule, context, members, threads| {
+            rule.review(context, members, groups.places(), threads)
+        })
     }
 
-    /// As [`review`](Self::review), but the other threads go on while this one changes the graph.
+    /// See [`Rule::start_reviews`].
     pub(super) fn start_reviews(
         &mut self,
         graph: &Graph,
         groups: &Groups,
         due: &[GroupId],
         threads: usize,
-    ) {
-        let communities = members(groups, due);
-        let spared: usize = communities.iter().map(|members| members.len()).sum();
-        pool::if_worth_it(spared, threads, |threads| {
-            self.with_rule(graph, |rule, context| {
-                rule.start_reviews(context, &communities, groups.places(), threads);
-            });
-        });
+    ) -> Option<(Arc<dyn Reviewing>, usize)> {
+        self.with_communities(graph, (groups, due), threads, |rule, context, members, threads| {
+            rule.start_reviews(context, members, groups.places(), threads)
+        })
     }
 
-    pub(super) fn finish_reviews(&mut self, graph: &Graph) -> Vec<Reviewed> {
-        let results = self.with_rule(graph, |rule, context| rule.finish_reviews(context));
-        self.count_reviews(results)
-    }
-
-    fn count_reviews(&mut self, results: Vec<Reviewed>) -> Vec<Reviewed> {
-        self.work.reviews += results.len() as u64;
-        self.work.reviewed += results.iter().map(|result| result.links as u64).sum::<u64>();
-        results
+    /// Returns the weight that this gains.
+    pub(super) fn carry_out(&mut self, graph: &Graph, findings: &Findings) -> f64 {
+        self.work.reviews += 1;
+        self.work.reviewed += findings.links as u64;
+        self.with_rule(graph, |rule, context| rule.carry_out(context, findings))
     }
 
     pub(super) fn is_resolution_settled(&mut self, graph: &Graph, threads: usize) -> bool {
@@ -298,8 +289,19 @@ impl Scheduler {
         self.work.scanned = context.scanned;
         result
     }
-}
 
-fn members<'a>(groups: &'a Groups, due: &[GroupId]) -> Vec<&'a [NodeId]> {
-    due.iter().map(|&group| &groups[group].members[..]).collect()
+    /// With the members of some groups, and with threads if those can spare this one enough work.
+    fn with_communities<R>(
+        &mut self,
+        graph: &Graph,
+        (groups, chosen): (&Groups, &[GroupId]),
+        threads: usize,
+        work: impl FnOnce(&dyn Rule, &mut Context<'_>, &[&[NodeId]], Threads<'_>) -> R,
+    ) -> R {
+        let members: Vec<_> = chosen.iter().map(|&group| &groups[group].members[..]).collect();
+        let spared = members.iter().skip(1).map(|members| members.len()).sum();
+        pool::if_worth_it(spared, threads, |threads| {
+            self.with_rule(graph, |rule, context| work(rule, context, &members, threads))
+        })
+    }
 }

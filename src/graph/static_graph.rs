@@ -3,6 +3,9 @@
 use super::{Edits, Frozen, Graph, Weights};
 use crate::event::{Event, EventError, Name};
 
+/// So many events are applied together, which overlaps their cache misses.
+const PART: usize = 1024;
+
 /// A graph that no longer changes: what a batch run and the measures read.
 ///
 /// ```
@@ -27,11 +30,15 @@ impl StaticGraph {
     /// The first event that is not [valid](Event::validate).
     pub fn from_events(events: impl IntoIterator<Item = Event>) -> Result<Self, EventError> {
         let mut graph = Graph::new(false, None);
-        let mut edits = Edits::default();
-        for event in events {
-            event.validate()?;
-            graph.apply(&event, &mut edits);
-            edits.edges.clear();
+        let (mut events, mut part, mut edits) = (events.into_iter(), Vec::new(), Edits::default());
+        loop {
+            part.extend(events.by_ref().take(PART));
+            part.iter().try_for_each(Event::validate)?;
+            graph.apply_part(&part, &mut edits, |_, _| {});
+            edits.clear();
+            if part.drain(..).count() < PART {
+                break;
+            }
         }
         Ok(Self::from_live(&graph))
     }

@@ -66,6 +66,19 @@ fn a_heavy_edge_that_comes_and_goes_does_not_have_its_hub_read_each_time() {
 }
 
 #[test]
+fn a_community_is_not_copied_again_while_its_review_is_under_way() {
+    let mut detector = Detector::new(Config::default().resolution(1.0)).unwrap();
+    let cliques: Vec<Event> = (0..10).flat_map(|it| clique(&format!("k{it}-"), 150)).collect();
+    detector.apply_batch(&cliques).unwrap();
+    // Two of these wear the clique out, and none is heavy enough to have it reviewed at once.
+    let toggle = [1000.0, 1.0].map(|weight| Event::set_edge("k0-0", "k0-1", weight));
+    let events: Vec<Event> = toggle.iter().cycle().take(4000).cloned().collect();
+    work(&mut detector, &events, 1);
+    let reviewed = detector.stats().reviewed as f64 / events.len() as f64;
+    assert!(reviewed > 0.0 && reviewed < 128.0, "{reviewed}");
+}
+
+#[test]
 fn reviews_read_as_many_links_an_event_at_any_size() {
     let [small, large] = [4000, 32_000].map(|nodes| {
         let mut detector = Detector::new(Config::default().window(5 * u64::from(nodes))).unwrap();

@@ -96,6 +96,9 @@ impl Part {
         holders: &Holders,
         scoring: Scoring,
     ) -> Option<f64> {
+        if self.cores.is_empty() || joined == Some(left) {
+            return None;
+        }
         let (graph, labels) = (context.graph, &mut context.labels.primary[..]);
         let mut mass = self.leaf_mass();
         let (mut weights, mut won, mut lost) = (mass.volume, 0.0, 0.0);

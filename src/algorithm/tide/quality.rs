@@ -72,6 +72,15 @@ impl Scored {
         self.weighted.inside - density * self.pairs
     }
 
+    /// Whether no finer partition at so many times the resolution is likely to have evidence. Cutting
+    /// each community in k saves ln k on each inner edge at most, and costs that on each node.
+    pub(super) fn lacks_evidence_at(&self, factor: f64) -> bool {
+        let nodes: usize = self.figures.iter().map(|it| it.size).sum();
+        let inner_edges = self.figures.iter().map(|it| it.links.inner).sum::<f64>() / 2.0;
+        let most_gain = (inner_edges - nodes as f64).max(0.0) * factor.max(1.0).ln();
+        self.evidence.is_finite() && self.evidence + most_gain <= 0.0
+    }
+
     /// Whether it has several communities, and no edge between them.
     pub(super) fn is_separation(&self) -> bool {
         self.communities > 1 && self.unweighted.inside == 1.0

@@ -6,13 +6,13 @@ use super::choice::{Mass, Move, Scoring, price_share};
 use super::holders::Holders;
 use super::part::{Part, mean_weight};
 use super::quality::Scored;
-use super::review::{Copier, Destination, Excerpt, Findings, Reviewer, Surroundings, Terms};
+use super::review::{Copier, Excerpt, Reviewer, Surroundings, Terms};
 use super::search::is_settled;
 use super::slacks::{Slacks, UNKNOWN};
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{
-    Belonging, Context, Label, Labels, NodeState, Place, Reviewed, Rule, Scratch, Setup, Started,
-    Tally, Threads,
+    Belonging, Context, Destination, Findings, Label, Labels, NodeState, Place, Reviewing, Rule,
+    Scratch, Setup, Started, Tally, Threads,
 };
 use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, prefetch};
 use crate::policy::{LINKS_PER_CHANGE, SPLIT_MARGIN};
@@ -31,8 +31,6 @@ pub(super) struct Tide {
     hub_debt: u64,
     tally: Tally,
     workspaces: Arc<Scratch<Workspace>>,
-    /// Within a batch, the reviews that run beside it.
-    started: Option<Started<Workspace, Excerpt, Findings>>,
     part: Part,
 }
 
@@ -45,7 +43,6 @@ impl Tide {
             hub_debt: 0,
             tally: Tally::default(),
             workspaces: Arc::default(),
-            started: None,
             part: Part::default(),
         }
     }
@@ -94,23 +91,6 @@ impl Tide {
     ) -> Surroundings<'a> {
         let (graph, labels, masses) = (context.graph, &*context.labels, self.holders.masses());
         Surroundings { graph, labels, places, masses, leaves: self.leaves(graph) }
-    }
-
-    /// Carries out what is still worth it, after all that has changed since the excerpt was made.
-    fn carry_out(&mut self, context: &mut Context<'_>, findings: &Findings) -> Reviewed {
-        let (own, mut gain) = (findings.own, 0.0);
-        for part in findings.leavers.chunk_by(|first, second| first.0 == second.0) {
-            let joined =
-                if let Destination::Neighbour(label) = part[0].0 { Some(label) } else { None };
-            let cores = part.iter().map(|&(_, node)| node);
-            self.part.select(context, cores, (own, self.leaves(context.graph)));
-            gain += self.move_part(context, own, joined);
-        }
-        if let Some((start, label)) = findings.absorbed {
-            self.part.select_community(context, start, label);
-            gain += self.move_part(context, label, Some(own));
-        }
-        Reviewed { gain, links: findings.links }
     }
 
     /// Returns the gain, which is zero if the part stays.
@@ -236,41 +216,51 @@ impl Rule for Tide {
     }
 
     fn review(
-        &mut self,
+        &self,
         context: &mut Context<'_>,
         communities: &[&[NodeId]],
         places: &[Place],
         threads: Threads<'_>,
-    ) -> Vec<Reviewed> {
+    ) -> Vec<Findings> {
         let terms = self.terms(context);
         let around = self.surroundings(context, places);
-        let found =
-            threads.map_with(&self.workspaces, communities, |(copier, reviewer), members| {
-                reviewer.review(copier.copy(around, members), terms)
-            });
-        found.iter().map(|findings| self.carry_out(context, findings)).collect()
+        threads.map_with(&self.workspaces, communities, |(copier, reviewer), members| {
+            reviewer.review(copier.copy(around, members), terms)
+        })
     }
 
     fn start_reviews(
-        &mut self,
+        &self,
         context: &mut Context<'_>,
         communities: &[&[NodeId]],
         places: &[Place],
         threads: Threads<'_>,
-    ) {
+    ) -> Option<(Arc<dyn Reviewing>, usize)> {
         let terms = self.terms(context);
         let around = self.surroundings(context, places);
         let excerpts = threads.map_with(&self.workspaces, communities, |(copier, _), members| {
             copier.copy(around, members).clone()
         });
+        let links = excerpts.iter().map(Excerpt::links).sum();
         let review =
             move |(_, reviewer): &mut Workspace, excerpt: &Excerpt| reviewer.review(excerpt, terms);
-        self.started = Some(Started::new(threads, Arc::clone(&self.workspaces), excerpts, review));
+        Some((Arc::new(Started::new(excerpts, Arc::clone(&self.workspaces), review)), links))
     }
 
-    fn finish_reviews(&mut self, context: &mut Context<'_>) -> Vec<Reviewed> {
-        let Some(started) = self.started.take() else { return Vec::new() };
-        started.finish().map(|findings| self.carry_out(context, findings)).collect()
+    fn carry_out(&mut self, context: &mut Context<'_>, findings: &Findings) -> f64 {
+        let (own, mut gain) = (findings.own, 0.0);
+        for part in findings.leavers.chunk_by(|first, second| first.0 == second.0) {
+            let joined =
+                if let Destination::Neighbour(label) = part[0].0 { Some(label) } else { None };
+            let cores = part.iter().map(|&(_, node)| node);
+            self.part.select(context, cores, (own, self.leaves(context.graph)));
+            gain += self.move_part(context, own, joined);
+        }
+        if let Some((start, label)) = findings.absorbed {
+            self.part.select_community(context, start, label);
+            gain += self.move_part(context, label, Some(own));
+        }
+        gain
     }
 
     fn resolution_of(&self, graph: &Graph, labels: &Labels) -> Option<f64> {

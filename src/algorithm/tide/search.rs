@@ -30,9 +30,13 @@ pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
 /// Whether a search on a large graph would find nothing to try.
 pub(super) fn is_settled(partition: &Scored, resolution: f64) -> bool {
     let is_near = |fit: f64| !are_apart(fit.max(1.0), resolution, RESOLUTION_STEP.powi(2));
-    partition.evidence > 0.0
-        && partition.fitted_resolution().is_none_or(is_near)
-        && outliers(&partition.figures).is_none()
+    let fit = partition.fitted_resolution();
+    let is_best = if partition.evidence > 0.0 {
+        fit.is_none_or(is_near)
+    } else {
+        resolution == 1.0 && fit.is_some_and(|fit| partition.lacks_evidence_at(fit))
+    };
+    is_best && outliers(&partition.figures).is_none()
 }
 
 fn are_apart(one: f64, other: f64, step: f64) -> bool {
@@ -113,6 +117,10 @@ fn candidates(leader: &Trial, is_wide: bool, effort: Effort) -> Vec<f64> {
         };
         candidates.push(1.0);
         candidates.extend(tries_double.then_some(double));
+    }
+    if effort.is_in_background() {
+        let is_futile = |it: f64| leader.partition.lacks_evidence_at(it / leader.resolution);
+        candidates.retain(|&it| it <= leader.resolution || !is_futile(it));
     }
     match effort {
         Effort::Thorough => candidates.retain(|&candidate| candidate >= LOWEST),

@@ -16,7 +16,7 @@ use crate::policy::MOST_EVALUATIONS_PER_NODE;
 /// costs one, and at this debt the test is given up for the round.
 const CREDIT: i32 = 64;
 
-/// The scratch space of the steps. Most reviews are too small to pay for an allocation.
+/// The scratch space of the steps. Most divisions are too small to pay for an allocation.
 #[derive(Default)]
 pub(super) struct Sweeper {
     masses: Vec<Mass>,

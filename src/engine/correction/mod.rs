@@ -198,7 +198,7 @@ impl Corrections {
     fn start(&mut self, subject: &mut Subject<'_>) {
         let is_large = subject.has_reviews_and_more_edges_than(LUCKY_EDGES);
         let is_only_grown = is_large && self.pace.has_doubled(subject.graph);
-        let may_skip = is_only_grown || (is_large && !self.pace.has_backed_off_fully());
+        let may_skip = is_only_grown || (is_large && !self.pace.calls_for_backstop());
         if may_skip && subject.is_resolution_settled() {
             self.pace.learn(0.0);
             return self.pace.restart(subject.graph, false);

@@ -19,6 +19,7 @@ pub(crate) struct Pace {
     pub(crate) mean_weight_then: f64,
     pub(crate) doublings: u32,
     pub(crate) was_thorough: bool,
+    pub(crate) was_gainful: bool,
 }
 
 /// A batch, by its size beside the graph.
@@ -91,8 +92,9 @@ impl Pace {
         graph.edges.pairs as u64 / 2 >= self.edges_then
     }
 
-    pub(super) fn has_backed_off_fully(&self) -> bool {
-        self.doublings >= MOST_DOUBLINGS
+    /// Whether to look for what reviews miss: the last run found some, or is long ago.
+    pub(super) fn calls_for_backstop(&self) -> bool {
+        self.was_gainful || self.doublings >= MOST_DOUBLINGS
     }
 
     /// Whether enough has changed since the last thorough correction for another to find more than
@@ -116,6 +118,7 @@ impl Pace {
     /// Backs off after a correction that gained next to nothing, and returns after one that did.
     pub(super) fn learn(&mut self, gain: f64) {
         let backed_off = self.doublings.saturating_add(1).min(MOST_DOUBLINGS);
-        self.doublings = if gain < NEGLIGIBLE_GAIN { backed_off } else { 0 };
+        self.was_gainful = gain >= NEGLIGIBLE_GAIN;
+        self.doublings = if self.was_gainful { 0 } else { backed_off };
     }
 }

@@ -23,6 +23,8 @@ pub(super) struct StoredCorrector {
     mean_weight_then: Option<f64>,
     #[serde(default)]
     was_thorough: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    was_gainful: bool,
     resolution: f64,
     finished: u64,
     adopted: u64,
@@ -54,6 +56,7 @@ impl StoredCorrector {
             most_edges: Some(pace.most_edges),
             mean_weight_then: Some(pace.mean_weight_then),
             was_thorough: pace.was_thorough,
+            was_gainful: pace.was_gainful,
             resolution: detector.scheduler.resolution(),
             finished,
             adopted,
@@ -71,6 +74,7 @@ impl StoredCorrector {
             most_edges: self.most_edges.unwrap_or(detector.graph.edges.pairs as u64),
             mean_weight_then: self.mean_weight_then.unwrap_or(detector.graph.edges.mean_weight()),
             was_thorough: self.was_thorough,
+            was_gainful: self.was_gainful,
         };
         let pending = self.pending.map(|pending| pending.restore(detector.graph.slot_count()));
         let counts = Counts { finished: self.finished, adopted: self.adopted };

@@ -38,7 +38,7 @@ pub(crate) struct StoredDetector {
 }
 
 impl StoredDetector {
-    /// Copies the whole state. A correction in flight is waited for, and stored as its result.
+    /// Copies the whole state. Corrections and reviews in flight are waited for, and stored as results.
     pub(crate) fn capture(detector: &Detector) -> Self {
         Self {
             // The number of threads belongs to a machine, not to a result.

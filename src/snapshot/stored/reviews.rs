@@ -1,13 +1,17 @@
 //! The stored state of reviews. Format 1 has none, and its communities start as unworn.
 
+use std::sync::Arc;
+
+use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 
 use super::column::Column;
 use super::{ensure, inconsistent};
+use crate::algorithm::{Destination, Findings, Label};
 use crate::engine::Detector;
-use crate::engine::reviews::Reviews;
-use crate::engine::wear::Wear;
-use crate::graph::NodeId;
+use crate::engine::reviews::{Reviews, Round, UnderWay, Wear};
+use crate::engine::tracker::{GroupId, Tracker};
+use crate::graph::{Graph, NodeId};
 use crate::membership::CommunityId;
 
 /// The weight and the allowance; the debt and the volume; the turnover, the full weight and four
@@ -20,21 +24,36 @@ pub(super) struct StoredReviews {
     wear: Column<StoredWear>,
     sweep: Option<u32>,
     former_resolution: Option<f64>,
-    /// The ids of the communities that are reviewed beside the next batch, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    waiting: Vec<u64>,
+    under_way: Vec<StoredRound>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct StoredRound {
+    changes_left: u64,
+    findings: Vec<StoredFindings>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct StoredFindings {
+    community: u64,
+    label: u32,
+    /// A slot, with 1 and the label that it joins, or with 0 and the number of its new community.
+    leavers: Column<(u32, (u32, u32))>,
+    /// A slot and its label.
+    absorbed: Option<(u32, u32)>,
+    links: u32,
 }
 
 impl StoredReviews {
+    /// This waits for the reviews that are under way.
     pub(super) fn capture(Detector { tracker, reviews, scheduler, .. }: &Detector) -> Self {
-        let mut waiting: Vec<_> =
-            reviews.waiting().iter().map(|&it| tracker.ids.of(it).0).collect();
-        waiting.sort_unstable();
+        let round = |round| StoredRound::capture(round, tracker);
         Self {
-            waiting,
             wear: tracker.ids.iter().map(|(_, group)| store(reviews.wear(group))).collect(),
             sweep: reviews.sweep().map(|node| node.0),
             former_resolution: scheduler.former_resolution,
+            under_way: reviews.under_way().rounds().iter().map(round).collect(),
         }
     }
 
@@ -46,12 +65,70 @@ impl StoredReviews {
         ensure(is_in_range && self.wear.len() <= tracker.groups.slot_count(), "reviews")?;
         ensure(self.former_resolution.is_none_or(|it| it > 0.0 && it.is_finite()), "reviews")?;
         scheduler.former_resolution = self.former_resolution;
-        let group = |&id: &u64| {
-            tracker.ids.group(CommunityId(id)).filter(|it| it.index() < self.wear.len())
+        let group = |id| tracker.ids.group(id).filter(|it| it.index() < self.wear.len());
+        let rounds = self.under_way.iter().map(|round| round.restore(graph, group));
+        let rounds = rounds.collect::<Option<_>>().ok_or_else(|| inconsistent("reviews"))?;
+        let wear = self.wear.iter().map(load).collect();
+        Ok(Reviews::restore(wear, self.sweep.map(NodeId), UnderWay::restore(rounds)))
+    }
+}
+
+impl StoredRound {
+    fn capture(round: &Round, tracker: &Tracker) -> Self {
+        let living = round.groups.iter().enumerate().filter(|&(_, &group)| group != GroupId::NONE);
+        let findings = living.map(|(position, &group)| {
+            StoredFindings::capture(tracker.ids.of(group), round.reviewing.findings(position))
+        });
+        Self { changes_left: round.changes_left, findings: findings.collect() }
+    }
+
+    fn restore(
+        &self,
+        graph: &Graph,
+        group: impl Fn(CommunityId) -> Option<GroupId>,
+    ) -> Option<Round> {
+        let review = |stored: &StoredFindings| {
+            Some((group(CommunityId(stored.community))?, stored.restore(graph)?))
         };
-        let waiting: Option<Vec<_>> = self.waiting.iter().map(group).collect();
-        let waiting = waiting.ok_or_else(|| inconsistent("reviews"))?;
-        Ok(Reviews::restore(self.wear.iter().map(load).collect(), self.sweep.map(NodeId), waiting))
+        let (groups, findings): (_, Vec<_>) =
+            self.findings.iter().map(review).collect::<Option<_>>()?;
+        Some(Round { groups, reviewing: Arc::new(findings), changes_left: self.changes_left })
+    }
+}
+
+impl StoredFindings {
+    fn capture(community: CommunityId, findings: &Findings) -> Self {
+        let leaver = |&(destination, node): &(Destination, NodeId)| match destination {
+            Destination::New(number) => (node.0, (0, number)),
+            Destination::Neighbour(label) => (node.0, (1, label.0)),
+        };
+        Self {
+            community: community.0,
+            label: findings.own.0,
+            leavers: findings.leavers.iter().map(leaver).collect(),
+            absorbed: findings.absorbed.map(|(node, label)| (node.0, label.0)),
+            links: findings.links.try_into().unwrap_or(u32::MAX),
+        }
+    }
+
+    /// `None` unless it names slots of the graph, each leaver once, and labels that a node can hold.
+    fn restore(&self, graph: &Graph) -> Option<Findings> {
+        let node = |slot| Some(NodeId(slot)).filter(|node| node.index() < graph.slot_count());
+        let label = |label| Some(Label(label)).filter(|&label| label != Label::NONE);
+        let mut seen = HashSet::new();
+        let leaver = |(slot, (kind, number))| {
+            let to = match kind {
+                0 => Destination::New(number),
+                _ => Destination::Neighbour(label(number)?),
+            };
+            Some((to, node(slot).filter(|&node| seen.insert(node))?))
+        };
+        let absorbed = match self.absorbed {
+            Some((slot, held)) => Some((node(slot)?, label(held)?)),
+            None => None,
+        };
+        let leavers = self.leavers.iter().map(leaver).collect::<Option<_>>()?;
+        Some(Findings { own: label(self.label)?, leavers, absorbed, links: self.links as usize })
     }
 }
 
@@ -89,7 +166,7 @@ mod tests {
     use crate::snapshot::stored::StoredDetector;
 
     #[test]
-    fn reviews_that_wait_find_the_same_after_a_restore_and_on_any_threads() {
+    fn reviews_under_way_find_the_same_after_a_restore_and_on_any_threads() {
         let mut random = Random::seed_from_u64(1);
         let edge = |time: u32| {
             let source = random.random_range(0..6000_u32);
@@ -99,7 +176,7 @@ mod tests {
         let config = Config::default().window(12_000).resolution(1.0).threads(3);
         let (mut detector, mut moved) = (Detector::new(config).unwrap(), 0);
         for (number, batch) in events.chunks(50).enumerate() {
-            let is_tried = number % 5 == 0 && !detector.reviews.waiting().is_empty();
+            let is_tried = number % 5 == 0 && !detector.reviews.under_way().rounds().is_empty();
             let restored = is_tried.then(|| StoredDetector::capture(&detector).restore().unwrap());
             let changes = detector.apply_batch(batch).unwrap().clone();
             if let Some(mut restored) = restored {

@@ -5,20 +5,11 @@
 
 use std::hint::select_unpredictable;
 
+use super::Surroundings;
 use super::pieces::Pieces;
 use crate::algorithm::tide::choice::Mass;
-use crate::algorithm::{Label, Labels, Place};
-use crate::graph::{AHEAD, Graph, Neighbourhood, NodeId, NodeSet, lengthen, prefetch, refill};
-
-/// The live partition, as reviews read it.
-#[derive(Clone, Copy)]
-pub(in crate::algorithm::tide) struct Surroundings<'a> {
-    pub(in crate::algorithm::tide) graph: &'a Graph,
-    pub(in crate::algorithm::tide) labels: &'a Labels,
-    pub(in crate::algorithm::tide) places: &'a [Place],
-    pub(in crate::algorithm::tide) masses: &'a [Mass],
-    pub(in crate::algorithm::tide) leaves: &'a NodeSet,
-}
+use crate::algorithm::{Label, Place};
+use crate::graph::{AHEAD, Neighbourhood, NodeId, NodeSet, lengthen, prefetch, refill};
 
 /// A neighbouring community.
 #[derive(Clone, Copy)]
@@ -43,6 +34,10 @@ pub(in crate::algorithm::tide) struct Excerpt {
 }
 
 impl Excerpt {
+    pub(in crate::algorithm::tide) fn links(&self) -> usize {
+        self.pieces.link_count()
+    }
+
     pub(super) fn mean_weight(&self) -> f64 {
         let leaves = (self.mass.size as usize).saturating_sub(self.cores.len());
         self.mass.volume / (self.pieces.link_count() + 2 * leaves).max(1) as f64

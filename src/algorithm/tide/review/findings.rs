@@ -3,29 +3,9 @@
 use super::excerpt::{Anchor, Excerpt};
 use super::pieces::Pieces;
 use super::placement::Placement;
-use crate::algorithm::Label;
 use crate::algorithm::tide::choice::{Mass, Scoring};
+use crate::algorithm::{Destination, Findings, Label};
 use crate::graph::{Link, NodeId};
-
-/// Where a review sends a part.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::algorithm::tide) enum Destination {
-    /// The new community of this number.
-    New(u32),
-    Neighbour(Label),
-}
-
-/// What a review proposes.
-pub(in crate::algorithm::tide) struct Findings {
-    /// The community's label.
-    pub(in crate::algorithm::tide) own: Label,
-    /// The members that are to leave, by destination. Their leaves go with them.
-    pub(in crate::algorithm::tide) leavers: Vec<(Destination, NodeId)>,
-    /// A neighbouring community that is to join this one whole, by one of its nodes and its label.
-    pub(in crate::algorithm::tide) absorbed: Option<(NodeId, Label)>,
-    /// The links that were read.
-    pub(in crate::algorithm::tide) links: usize,
-}
 
 impl Findings {
     pub(super) fn none(excerpt: &Excerpt) -> Self {

@@ -1,6 +1,6 @@
 //! A review: one warm multilevel pass over the excerpt of one community.
 //!
-//! It changes nothing itself, so several can run side by side, and beside the next batch. It has
+//! It changes nothing itself, so several can run side by side, and beside later batches. It has
 //! the steps of a [pass over a whole graph](super::multilevel), made for a small one in which most
 //! pieces stay and most nodes may be anchors.
 
@@ -11,8 +11,7 @@ mod order;
 mod pieces;
 mod placement;
 
-pub(super) use excerpt::{Copier, Excerpt, Surroundings};
-pub(super) use findings::{Destination, Findings};
+pub(super) use excerpt::{Copier, Excerpt};
 
 use rand::SeedableRng;
 
@@ -21,9 +20,19 @@ use self::findings::Outcome;
 use self::order::lightest_first;
 use self::pieces::Pieces;
 use self::placement::Placement;
-use super::choice::{Scoring, price_share};
-use crate::algorithm::Random;
-use crate::graph::NodeId;
+use super::choice::{Mass, Scoring, price_share};
+use crate::algorithm::{Findings, Labels, Place, Random};
+use crate::graph::{Graph, NodeId, NodeSet};
+
+/// The live partition, as reviews read it.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) labels: &'a Labels,
+    pub(super) places: &'a [Place],
+    pub(super) masses: &'a [Mass],
+    pub(super) leaves: &'a NodeSet,
+}
 
 /// What the reviews that start together go by.
 #[derive(Clone, Copy)]

@@ -49,14 +49,17 @@ impl Placement {
         scoring: Scoring,
     ) -> bool {
         let (mut round, mut has_moved) = (std::mem::take(&mut self.round), false);
+        let is_contracted = pieces.len() < self.first_anchor;
         order.clone_into(&mut round);
         self.slacks[..pieces.len()].fill(-1.0);
         // Sets that are judged on their own scale have no common score, so moves could go in circles.
         for _ in 0..MOST_EVALUATIONS_PER_NODE {
             self.woken.clear();
             for &piece in &round {
-                self.slacks[piece] = self.sure_slack(pieces, piece, scoring) as f32;
-                if self.slacks[piece] < 0.0 || self.first_anchor == pieces.len() {
+                if is_contracted {
+                    self.slacks[piece] = self.sure_slack(pieces, piece, scoring) as f32;
+                }
+                if self.slacks[piece] < 0.0 {
                     has_moved |= self.choose(pieces, piece, scoring);
                 }
             }
@@ -70,7 +73,8 @@ impl Placement {
     }
 
     /// The slack that a piece would have if all pieces of other labels held that of its best
-    /// anchor. Few do, so this is close and needs no tally. It must have one link to each anchor.
+    /// anchor. Such pieces are few, so this is close, and it needs no tally. The level must be a
+    /// contracted one, where a piece has one link to each anchor.
     #[inline]
     fn sure_slack(&self, pieces: &Pieces, piece: NodeId, scoring: Scoring) -> f64 {
         let (labels, masses) = (&self.labels[..], &self.masses[..]);

@@ -4,18 +4,27 @@
 //! costs the community's links. So a community is reviewed each time that a fixed share of it has
 //! changed: a fragment at once, a large one seldom, and each at the same cost for one change.
 //!
-//! A community that has worn out over many small batches can wait for one more. Its review then
-//! runs on other threads while that batch changes the graph, and is carried out within it.
+//! A community that has worn out over many small batches can wait for a few more changes. It is
+//! copied, and its review is [under way](under_way) while those come.
+
+mod under_way;
+mod wear;
+
+pub(crate) use under_way::{Round, UnderWay};
+pub(crate) use wear::Wear;
 
 use std::cmp::Reverse;
 use std::mem::take;
 
+use self::wear::Need;
+use super::pool;
 use super::scheduler::Scheduler;
 use super::tracker::{GroupId, Groups, Tracker};
-use super::wear::{Need, Wear};
-use crate::algorithm::Reviewed;
+use crate::algorithm::Findings;
 use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle};
-use crate::policy::{LINKS_PER_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE};
+use crate::policy::{
+    LINKS_PER_AWAITED_CHANGE, LINKS_PER_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE,
+};
 
 #[derive(Default)]
 pub(crate) struct Reviews {
@@ -23,21 +32,20 @@ pub(crate) struct Reviews {
     wear: Vec<Wear>,
     /// While some community is outdated, the slot below which no node's is.
     sweep: Option<NodeId>,
-    /// First the groups that have used up their allowance, with repeats; then those to review.
+    under_way: UnderWay,
+    /// First the groups that have used up their allowance, with repeats; then those to review now.
     due: Vec<GroupId>,
-    /// Those whose reviews run beside the next batch, and those whose reviews run beside this one.
-    waiting: Vec<GroupId>,
-    started: Vec<GroupId>,
+    /// The groups that are due in this batch, and can wait some batches for their findings.
+    patient: Vec<GroupId>,
 }
 
 impl Reviews {
-    pub(crate) fn restore(wear: Vec<Wear>, sweep: Option<NodeId>, waiting: Vec<GroupId>) -> Self {
-        Self { wear, sweep, waiting, ..Self::default() }
+    pub(crate) fn restore(wear: Vec<Wear>, sweep: Option<NodeId>, under_way: UnderWay) -> Self {
+        Self { wear, sweep, under_way, ..Self::default() }
     }
 
-    #[inline]
-    pub(crate) fn waiting(&self) -> &[GroupId] {
-        &self.waiting
+    pub(crate) fn under_way(&self) -> &UnderWay {
+        &self.under_way
     }
 
     pub(crate) fn wear(&self, group: GroupId) -> Wear {
@@ -53,31 +61,23 @@ impl Reviews {
         self.sweep
     }
 
-    /// Starts the reviews that have waited for this batch, before it changes the graph.
-    pub(super) fn start(
-        &mut self,
-        graph: &Graph,
-        scheduler: &mut Scheduler,
-        groups: &Groups,
-        threads: usize,
-    ) {
-        self.started.append(&mut self.waiting);
-        put_largest_first(&mut self.started, groups);
-        scheduler.start_reviews(graph, groups, &self.started, threads);
-    }
-
-    /// Carries them out, once propagation has answered the batch.
+    /// Carries out the reviews under way that have waited long enough with these edge changes.
     #[inline]
     pub(super) fn finish(
         &mut self,
         graph: &Graph,
+        changes: usize,
         scheduler: &mut Scheduler,
         tracker: &mut Tracker,
     ) {
-        if !self.started.is_empty() {
-            let results = scheduler.finish_reviews(graph);
-            learn(&mut self.wear, &self.started, &results, &tracker.groups, scheduler.yardstick());
-            recycle(&mut self.started);
+        for round in self.under_way.take_due(changes) {
+            for (position, &group) in round.groups.iter().enumerate() {
+                if group != GroupId::NONE {
+                    let findings = round.reviewing.findings(position);
+                    self.carry_out(graph, (group, findings), scheduler, &tracker.groups);
+                }
+            }
+            self.under_way.end(round);
             scheduler.settle(graph, tracker);
         }
     }
@@ -95,10 +95,10 @@ impl Reviews {
         let changed_weight = self.count(changes, &tracker.groups);
         self.discount_moves(graph, &tracker.groups);
         let (groups, turnover) = (&tracker.groups, tracker.lifecycle.turnover());
-        let Self { wear, due, waiting, .. } = self;
+        let Self { wear, due, patient, .. } = self;
         due.retain(|&group| match wear[group].look(&groups[group], turnover) {
             Some(Need::Gradual) => {
-                waiting.push(group);
+                patient.push(group);
                 false
             }
             need => need.is_some(),
@@ -106,10 +106,13 @@ impl Reviews {
         self.go_on_sweeping(changes.len() * SWEPT_LINKS, graph, groups);
         scheduler.former_resolution.take_if(|_| self.sweep.is_none());
         if changed_weight > WAITING_SHARE * graph.edges.total_weight {
-            self.due.append(&mut self.waiting);
+            self.due.append(&mut self.patient);
         }
         if !self.due.is_empty() {
             self.review_due(graph, scheduler, tracker, threads);
+        }
+        if !self.patient.is_empty() {
+            self.start_patient(graph, scheduler, &tracker.groups, threads);
         }
     }
 
@@ -135,13 +138,49 @@ impl Reviews {
         tracker: &mut Tracker,
         threads: usize,
     ) -> f64 {
-        let groups = &tracker.groups;
+        let (groups, mut gain) = (&tracker.groups, 0.0);
         put_largest_first(&mut self.due, groups);
-        let results = scheduler.review(graph, groups, &self.due, threads);
-        learn(&mut self.wear, &self.due, &results, groups, scheduler.yardstick());
+        let found = scheduler.review(graph, groups, &self.due, threads);
+        for (position, findings) in found.iter().enumerate() {
+            gain += self.carry_out(graph, (self.due[position], findings), scheduler, groups);
+        }
         recycle(&mut self.due);
         scheduler.settle(graph, tracker);
-        results.iter().map(|result| result.gain).sum()
+        gain
+    }
+
+    fn start_patient(
+        &mut self,
+        graph: &Graph,
+        scheduler: &mut Scheduler,
+        groups: &Groups,
+        threads: usize,
+    ) {
+        let mut due = take(&mut self.patient);
+        due.retain(|&group| !groups[group].members.is_empty());
+        put_largest_first(&mut due, groups);
+        let Some((reviewing, links)) = scheduler.start_reviews(graph, groups, &due, threads) else {
+            return;
+        };
+        due.iter().for_each(|&group| self.wear[group].start_review());
+        let longest = (WAITING_SHARE * graph.edges.pairs as f64) as usize;
+        let changes_left = (links / LINKS_PER_AWAITED_CHANGE).min(longest).max(1) as u64;
+        let nodes = due.iter().map(|&group| groups[group].members.len()).sum();
+        let helpers = if pool::is_worth_a_thread(nodes, threads) { due.len() } else { 0 };
+        self.under_way.start(Round { groups: due, reviewing, changes_left }, helpers, threads);
+    }
+
+    /// Returns the weight that this gains.
+    fn carry_out(
+        &mut self,
+        graph: &Graph,
+        (group, findings): (GroupId, &Findings),
+        scheduler: &mut Scheduler,
+        groups: &Groups,
+    ) -> f64 {
+        let gain = scheduler.carry_out(graph, findings);
+        self.wear[group].learn(groups[group].volume, scheduler.yardstick(), gain, findings.links);
+        gain
     }
 
     /// Has every community reviewed over the next batches.
@@ -153,7 +192,7 @@ impl Reviews {
         self.sweep = Some(NodeId(0));
     }
 
-    /// Has outdated communities wait for a review, until they have about so many links.
+    /// Makes outdated communities due, until they have about so many links.
     #[inline]
     fn go_on_sweeping(&mut self, mut links: usize, graph: &Graph, groups: &Groups) {
         while let Some(node) = self.sweep.filter(|_| links > 0) {
@@ -161,7 +200,7 @@ impl Reviews {
             if self.wear.get_mut(group.index()).is_some_and(|wear| take(&mut wear.is_outdated)) {
                 let degrees = groups[group].members.iter().map(|&node| graph.degree(node));
                 links = links.saturating_sub(degrees.sum());
-                self.waiting.push(group);
+                self.patient.push(group);
             }
             links = links.saturating_sub(1);
             self.sweep = Some(NodeId(node.0 + 1)).filter(|next| next.index() < graph.slot_count());
@@ -181,11 +220,15 @@ impl Reviews {
     /// Forgets the groups that are about to be freed.
     #[inline]
     pub(super) fn end_batch(&mut self, groups: &Groups) {
-        self.waiting.retain(|&group| !groups[group].members.is_empty());
+        let mut has_any_ended = false;
         for &group in groups.changed().iter().filter(|&&group| groups[group].members.is_empty()) {
             if let Some(wear) = self.wear.get_mut(group.index()) {
                 *wear = Wear::default();
             }
+            has_any_ended = true;
+        }
+        if has_any_ended {
+            self.under_way.forget_ended(groups);
         }
     }
 
@@ -233,16 +276,4 @@ fn put_largest_first(due: &mut [GroupId], groups: &Groups) {
         let members = &groups[group].members;
         (Reverse(members.len()), members[0])
     });
-}
-
-fn learn(
-    wear: &mut [Wear],
-    due: &[GroupId],
-    results: &[Reviewed],
-    groups: &Groups,
-    yardstick: f64,
-) {
-    for (&group, &result) in due.iter().zip(results) {
-        wear[group].learn(groups[group].volume, yardstick, result);
-    }
 }

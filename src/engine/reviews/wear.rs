@@ -1,7 +1,6 @@
 //! How worn a community is, and when that makes it due for a review.
 
-use super::tracker::Group;
-use crate::algorithm::Reviewed;
+use crate::engine::tracker::Group;
 use crate::policy::{
     GROWTH, HEAT, HEAT_STEP, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN, REVIEW_SHARE,
 };
@@ -22,14 +21,17 @@ pub(crate) struct Wear {
     pub(crate) full_weight: f32,
     /// The weight at which it is looked at again.
     pub(crate) allowance: f32,
-    /// The links of its last review that edge changes have not yet paid for.
+    /// The links of its last review that edge changes have not yet paid for. It waits while there
+    /// are any, and a review under way owes all that can be counted.
     pub(crate) debt: u32,
     /// Its volume at its last review.
     pub(crate) volume_then: f32,
     /// The graph's turnover at the last look.
     pub(crate) since: f64,
-    /// How many reviews in a row have gained next to nothing, and the looks left to pass for that.
+    /// How many reviews in a row have gained next to nothing. Once the interval can double no more,
+    /// only those of a hot community count, and each raises the heat that the next one needs.
     pub(crate) doublings: u8,
+    /// The looks that are left to pass for that.
     pub(crate) passes: u8,
     pub(crate) was_hot: bool,
     /// Whether it has not been reviewed at the resolution in force.
@@ -76,12 +78,13 @@ impl Wear {
         }
     }
 
-    pub(super) fn learn(
-        &mut self,
-        volume: f64,
-        yardstick: f64,
-        Reviewed { gain, links }: Reviewed,
-    ) {
+    /// Holds further reviews back until this one has [ended](Self::learn).
+    pub(super) fn start_review(&mut self) {
+        self.debt = u32::MAX;
+    }
+
+    /// From a review that read so many links.
+    pub(super) fn learn(&mut self, volume: f64, yardstick: f64, gain: f64, links: usize) {
         let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * volume / 2.0;
         let is_counted = self.doublings < MOST_REVIEW_DOUBLINGS || self.was_hot;
         let backed_off = self.doublings.saturating_add(is_counted.into());
