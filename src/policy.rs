@@ -38,7 +38,7 @@ pub(crate) const MOST_BUSY_ROUNDS: u32 = 8;
 // Reviews
 
 /// A community is due for a review when this share of its volume has changed.
-pub(crate) const REVIEW_SHARE: f64 = 0.027;
+pub(crate) const REVIEW_SHARE: f64 = 0.025;
 
 /// A review may run beside later batches until this share of the graph has changed. So one that
 /// falls due in a larger batch does not wait.

@@ -96,7 +96,7 @@ pub fn main() -> ExitCode {
 /// Runs the command that `words` name, the program's name first, and returns its exit code. It
 /// takes over the process's messages, and ends the process on wrong flags.
 pub fn main_with(words: &[OsString]) -> u8 {
-    heap::keep_freed_memory();
+    heap::tune();
     let Err(error) = run(Arguments::parse_from(words), words) else { return 0 };
     if output::stdout_was_closed() {
         return 0;

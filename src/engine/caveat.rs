@@ -85,7 +85,7 @@ fn heavy_edges(
     let least = (2.0 * half / count) as f32;
     let mut weights: Vec<f32> = Vec::new();
     for node in nodes {
-        let links = graph.links(node).iter().filter(|link| node < link.node && link.weight > least);
+        let links = graph.links(node).iter().filter(|link| link.weight > least && node < link.node);
         weights.extend(links.map(|link| link.weight));
     }
     weights.sort_unstable_by(|first, second| second.total_cmp(first));

@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 
 use super::hub::hash;
+use super::names::Key;
 use super::{
     Frozen, Link, Names, NodeId, StaticGraph, Weight, large_table, lengthen, prefetch, refill,
 };
@@ -31,24 +32,33 @@ impl Additions {
         if !(has_room && events.iter().all(|event| adds(event) && event.validate().is_ok())) {
             return false;
         }
+        let mut keys = [[Key::NONE; 2]; GROUP];
         for group in events.chunks(GROUP) {
-            group.iter().flat_map(Event::names).for_each(|name| _ = self.names.key(name));
-            group.iter().for_each(|event| self.add(&event.op));
+            for (event, keys) in group.iter().zip(&mut keys) {
+                if let Op::AddEdge { source, target, .. } = &event.op {
+                    *keys = [self.names.key(source), self.names.key(target)];
+                }
+            }
+            group.iter().zip(&keys).for_each(|(event, &keys)| self.add(&event.op, keys));
         }
         true
     }
 
     #[inline]
-    fn add(&mut self, op: &Op) {
+    fn add(&mut self, op: &Op, keys: [Key; 2]) {
         match op {
-            Op::AddEdge { source, target, .. } if source == target => self.self_loops += 1,
-            &Op::AddEdge { ref source, ref target, weight } if weight > 0.0 => {
-                if weight != 1.0 {
-                    lengthen(&mut self.weights, self.edges.len(), || 1.0);
-                    self.weights.push(weight);
+            &Op::AddEdge { ref source, ref target, weight } => {
+                let mut ends =
+                    [self.names.slot_by(keys[0], source), self.names.slot_by(keys[1], target)];
+                let are_known = ends[0] != ends[1] && !ends.contains(&NodeId::NONE);
+                if !are_known && source == target {
+                    self.self_loops += 1;
+                } else if weight > 0.0 {
+                    if !are_known {
+                        ends = [self.slot(source), self.slot(target)];
+                    }
+                    self.push_edge(ends, weight);
                 }
-                let ends = [self.slot(source), self.slot(target)];
-                self.edges.push(ends);
             }
             Op::AddNode { node } => {
                 let node = self.slot(node);
@@ -59,6 +69,14 @@ impl Additions {
     }
 
     #[inline]
+    fn push_edge(&mut self, ends: [NodeId; 2], weight: f64) {
+        if weight != 1.0 {
+            lengthen(&mut self.weights, self.edges.len(), || 1.0);
+            self.weights.push(weight);
+        }
+        self.edges.push(ends);
+    }
+
     fn slot(&mut self, name: &Name) -> NodeId {
         self.names.find(name).unwrap_or_else(|| self.names.insert(name))
     }
@@ -79,17 +97,25 @@ impl Additions {
 
     /// Shares the work among the threads of the current pool.
     pub(crate) fn into_graph(mut self) -> StaticGraph {
-        let slots = self.names.slots();
-        let order = self.names.sorted((0..slots.len()).map(NodeId::new));
-        let names = order.iter().map(|&node| slots[node].clone()).collect();
-        let mut ranks = large_table(order.len(), NodeId::NONE);
-        order.iter().zip(0..).for_each(|(&node, rank)| ranks[node] = NodeId(rank));
+        let (slots, ends) = (self.names.slots(), self.edges.as_flattened());
+        let sort = || {
+            let order = self.names.sorted((0..slots.len()).map(NodeId::new));
+            let mut ranks = large_table(order.len(), NodeId::NONE);
+            order.iter().zip(0..).for_each(|(&node, rank)| ranks[node] = NodeId(rank));
+            (order.iter().map(|&node| slots[node].clone()).collect(), order, ranks)
+        };
+        let count = || {
+            let mut counts = large_table(slots.len(), 0_u32);
+            ends.iter().for_each(|&node| counts[node] += 1);
+            (counts, large_table(ends.len(), Link::NONE))
+        };
+        let ((names, order, ranks), (counts, mut links)) = rayon::join(sort, count);
         self.edges.as_flattened_mut().par_iter_mut().for_each(|node| *node = ranks[*node]);
         let mut offsets = large_table(order.len() + 1, 0);
-        self.edges.as_flattened().iter().for_each(|node| offsets[node.index() + 1] += 1);
-        (1..offsets.len()).for_each(|node| offsets[node] += offsets[node - 1]);
+        for (rank, &node) in order.iter().enumerate() {
+            offsets[rank + 1] = offsets[rank] + counts[node] as usize;
+        }
 
-        let mut links = large_table(2 * self.edges.len(), Link::NONE);
         let (mut rest, mut parts) = (&mut links[..], Vec::new());
         let part_nodes = order.len().div_ceil(rayon::current_num_threads()).max(1);
         for first in (0..order.len()).step_by(part_nodes) {

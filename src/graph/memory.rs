@@ -1,4 +1,4 @@
-//! Hints to the processor and the allocator. They change no result, and hold all of the crate's `unsafe`.
+//! Hints to the processor and the allocator. They change no result, and hold all of the engine's `unsafe`.
 
 use super::Link;
 

@@ -93,7 +93,7 @@ impl Names {
     }
 
     /// May miss a name that has come since the key was made.
-    #[inline]
+    #[inline(always)]
     pub(super) fn slot_by(&self, key: Key, name: &Name) -> NodeId {
         match key {
             Key::Number(number) => self.by_number[number as usize],

@@ -93,6 +93,12 @@ impl Cursor {
         }
     }
 
+    /// As many events as are at hand without a copy. None only at the end.
+    pub(super) fn take_chunk(&mut self) -> Result<&[Event]> {
+        self.fill()?;
+        Ok(&self.chunk[std::mem::replace(&mut self.next, self.chunk.len())..])
+    }
+
     /// Hands the next `limit` events to `visit`, and returns how many there were.
     pub(super) fn visit(&mut self, limit: u64, mut visit: impl FnMut(&Event)) -> Result<u64> {
         let mut visited = 0;

@@ -1,6 +1,6 @@
 //! The graph that a whole log leaves, for a batch run.
 
-use super::cursor::{Cursor, FULL_BATCH};
+use super::cursor::Cursor;
 use super::error::Result;
 use super::series::next_snapshot;
 use super::{Plan, Source, notices, opening};
@@ -52,8 +52,7 @@ fn take_additions(
     loader: &mut Loader,
     records: &mut u64,
 ) -> Result<bool> {
-    while cursor.peek()?.is_some() {
-        let batch = cursor.take(FULL_BATCH, None)?;
+    while let batch @ [_, ..] = cursor.take_chunk()? {
         *records += batch.len() as u64;
         if !additions.take(batch) {
             additions.events().try_for_each(|event| loader.apply_batch(&[event]))?;

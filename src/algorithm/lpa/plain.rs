@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use crate::algorithm::voting::{mix, priority, random_waves, reaches};
 use crate::algorithm::{Label, Tally};
-use crate::graph::{Frozen, Neighbourhood, NodeId, prefetch_links};
+use crate::graph::{Frozen, Neighbourhood, NodeId, large_vec, prefetch_links};
 
 /// The nodes that a thread takes at a time.
 const CHUNK: usize = 128;
@@ -25,7 +25,8 @@ const SETTLING_ROUND: usize = 2;
 const LEADING_BITS: u64 = !0xFFFF_FFFF;
 
 pub(super) fn run(graph: &Frozen, seed: u64, max_rounds: usize) -> Vec<Label> {
-    let mut labels: Vec<_> = graph.nodes().map(|node| Label(node.0)).collect();
+    let mut labels = large_vec(graph.node_count());
+    labels.extend(graph.nodes().map(|node| Label(node.0)));
     let tallies: Vec<_> = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
     let mut awake: Vec<_> = graph.nodes().collect();
     let mut moved = Vec::new();

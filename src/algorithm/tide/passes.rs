@@ -3,12 +3,15 @@
 use rand::SeedableRng;
 
 use super::choice::Scoring;
-use super::level::Level;
-use super::multilevel::{Multilevel, singletons};
+use super::level::{Level, LevelStore};
+use super::multilevel::{Multilevel, Steps, singletons};
+use super::order::Order;
 use super::quality::Scored;
 use super::shared::SharedSteps;
 use super::sweep::Sweeper;
-use crate::algorithm::{Effort, Label, Objective, Random, Resolution, Setup, Threads, renumber};
+use crate::algorithm::{
+    Effort, Label, Objective, Random, Resolution, Setup, Threads, label_bound, renumber,
+};
 use crate::graph::Frozen;
 use crate::policy::THOROUGH_EDGES;
 
@@ -51,6 +54,31 @@ impl Passes<'_> {
 
     pub(super) fn warm(&self, resolution: f64, start: &[Label]) -> Trial {
         self.run(resolution, start.to_vec(), 1, 0)
+    }
+
+    /// Where single moves from singletons end, before any piece has moved.
+    pub(super) fn first_moves(&self, resolution: f64) -> Trial {
+        let scoring = Scoring::new(self.setup, resolution, self.graph.volume());
+        let level = Level { graph: self.graph, sizes: &[], scoring };
+        let mut random = Random::seed_from_u64(self.setup.seed);
+        let (mut labels, mut order) = (singletons(self.graph), Order::default());
+        let order = order.shuffled(level, &mut random);
+        SharedSteps::new(self.threads).move_nodes(level, &mut labels, order);
+        renumber(&mut labels);
+        self.trial(resolution, labels)
+    }
+
+    /// What merges of whole communities make of a partition, at its resolution and of any size.
+    pub(super) fn merged(&self, Trial { resolution, partition, .. }: &Trial) -> Trial {
+        let scoring = Scoring::new(self.setup, *resolution, self.graph.volume());
+        let (level, labels) = (Level { graph: self.graph, sizes: &[], scoring }, &partition.labels);
+        let (mut steps, mut coarse) = (SharedSteps::new(self.threads), LevelStore::default());
+        steps.aggregate(level, labels, label_bound(labels), &mut coarse);
+        let (start, mut random) =
+            (singletons(&coarse.graph), Random::seed_from_u64(self.setup.seed));
+        let merged =
+            Multilevel::default().improve(&coarse.graph, start, scoring, &mut steps, &mut random);
+        self.trial(*resolution, labels.iter().map(|&label| merged[label]).collect())
     }
 
     /// The best of as many runs from singletons as are allowed.

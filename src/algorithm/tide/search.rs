@@ -14,10 +14,11 @@ const LOWEST: f64 = 0.25;
 
 pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     let passes = Passes { graph, setup, effort: Effort::Thorough, threads: Threads::Current };
-    let first = passes.cold(setup.resolution.at_start());
+    let start = setup.resolution.at_start();
     if setup.resolution != Resolution::Auto {
-        return connected_pieces(graph, &first.partition.labels);
+        return connected_pieces(graph, &passes.cold(start).partition.labels);
     }
+    let first = if passes.allowance() > 1 { passes.cold(start) } else { opening(&passes, start) };
     let labels = match Ordinary::of(graph, &first.partition) {
         Some(rest) => rest.put_back(&from_scratch(&rest.graph, setup), &first.partition.labels),
         None => search(&passes, &first).unwrap_or(first).partition.labels,
@@ -25,6 +26,21 @@ pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     let mut labels = connected_pieces(graph, &labels);
     house_lone_nodes(graph, setup, &mut labels);
     labels
+}
+
+/// The first trial on a graph that is allowed one pass for each resolution.
+///
+/// Single moves from singletons find clear communities, however small. If merging those would only
+/// lose evidence, the search starts at their fit, and is spared its climb from the `start`.
+fn opening(passes: &Passes<'_>, start: f64) -> Trial {
+    let moved = passes.first_moves(start);
+    let Scored { evidence, labels, .. } = &moved.partition;
+    let is_final = || {
+        let merged = passes.merged(&moved).partition;
+        merged.evidence < *evidence && outliers(&merged.figures).is_none()
+    };
+    let fit = moved.partition.fitted_resolution().filter(|&fit| fit > start && *evidence > 0.0);
+    passes.warm(fit.filter(|_| is_final()).unwrap_or(start), labels)
 }
 
 /// Whether a search on a large graph would find nothing to try.

@@ -106,6 +106,7 @@ impl Direct<'_> {
 }
 
 impl Sink for Direct<'_> {
+    #[inline(always)]
     fn push(&mut self, event: Event, graph: Option<Name>, clock: &Clock) -> Flow {
         if let Some(time) = event.time {
             let (was_first, was_sorted) = (self.times.span.is_none(), self.times.late == 0);

@@ -104,7 +104,10 @@ impl<'a> Plain<'a> {
         let [source, target] = [cells[self.source], cells[self.target]];
         let are_plain = self.only_digits
             || (self.spellings[0].is_plain(source) && self.spellings[1].is_plain(target));
-        (are_plain && source != self.header_source).then_some((verb, weight, time))
+        // A look at the first byte spares nearly every row a call.
+        let is_header = source.as_bytes().first() == self.header_source.as_bytes().first()
+            && source == self.header_source;
+        (are_plain && !is_header).then_some((verb, weight, time))
     }
 }
 
