@@ -1,7 +1,7 @@
-//! A large graph is corrected by reviews alone, where those are enough.
+//! The short cuts that only a large graph takes.
 
 use labeltide::generate::{Benchmark, Lfr};
-use labeltide::{CommunityId, Config, Detector, Event, Loader, measure};
+use labeltide::{CommunityId, Config, Detector, Event, Loader, StaticGraph, detect, measure};
 use rand::seq::SliceRandom;
 
 use crate::streams::random;
@@ -30,6 +30,14 @@ fn a_growing_graph_ends_with_its_small_communities_apart() {
     let agreement = measure::adjusted_rand(&detector.membership(), benchmark.truth());
     assert!(agreement > 0.995, "{agreement}");
     assert_eq!(detector.correct().records, []);
+}
+
+#[test]
+fn a_batch_run_keeps_small_communities_apart() {
+    let (benchmark, events) = planted();
+    let found = detect(&StaticGraph::from_events(events).unwrap(), &Config::default()).unwrap();
+    let agreement = measure::adjusted_rand(&found, benchmark.truth());
+    assert!(agreement > 0.995, "{agreement}");
 }
 
 #[test]
