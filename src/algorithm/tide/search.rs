@@ -124,7 +124,8 @@ fn candidates(leader: &Trial, is_wide: bool, effort: Effort) -> Vec<f64> {
     let (fit, double) = (leader.partition.fitted_resolution(), leader.resolution * 2.0);
     let mut candidates = Vec::from_iter(fit);
     if is_wide {
-        candidates.extend([1.0, double, leader.resolution / 2.0]);
+        // The few partitions of a small graph may tie, which would stop a climb by single steps.
+        candidates.extend([1.0, double, leader.resolution / 2.0, leader.resolution / 4.0]);
     } else if leader.partition.evidence <= 0.0 {
         let tries_double = match effort {
             Effort::Glance => false,
