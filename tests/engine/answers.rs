@@ -10,6 +10,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use crate::streams::{clique, drifting_groups, random};
+use crate::support;
 
 const SEEDS: std::ops::Range<u64> = 0..12;
 
@@ -229,5 +230,18 @@ fn an_answer_that_means_little_has_a_caveat() {
         groups.push(Event::add_edge("bot", "other bot").weight(5000.0));
         assert!(matches!(caveat(usual(), &groups), Some(Caveat::SkewedWeights { edges: 1, .. })));
         assert_eq!(caveat(usual().weights(Weights::Log), &groups), None);
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn the_search_for_a_resolution_gets_past_a_tie() {
+    // The four groups that a stream may end with say as much as the three at half the resolution.
+    let events = support::events("static/dolphins.edges");
+    for seed in SEEDS {
+        let mut detector = Detector::new(Config::default().seed(seed)).unwrap();
+        events.iter().for_each(|event| _ = detector.apply(event).unwrap());
+        detector.correct();
+        assert_eq!(detector.stats().communities, 2, "seed {seed}");
     }
 }
