@@ -179,7 +179,7 @@ impl Reviews {
         groups: &Groups,
     ) -> f64 {
         let gain = scheduler.carry_out(graph, findings);
-        self.wear[group].learn(groups[group].volume, scheduler.yardstick(), gain, findings.links);
+        self.wear[group].learn(&groups[group], scheduler.yardstick(), gain, findings.links);
         gain
     }
 
@@ -261,7 +261,7 @@ impl Reviews {
                 wear.weight += weight;
                 wear.full_weight += full_weight;
                 wear.debt = wear.debt.saturating_sub(LINKS_PER_CHANGE as u32);
-                if wear.weight >= wear.allowance {
+                if (wear.weight >= wear.allowance) & (wear.debt == 0) {
                     self.due.push(group);
                 }
             }

@@ -24,8 +24,8 @@ pub(crate) struct Wear {
     /// The links of its last review that edge changes have not yet paid for. It waits while there
     /// are any, and a review under way owes all that can be counted.
     pub(crate) debt: u32,
-    /// Its volume at its last review.
-    pub(crate) volume_then: f32,
+    /// Its members at its last review.
+    pub(crate) size_then: f32,
     /// The graph's turnover at the last look.
     pub(crate) since: f64,
     /// How many reviews in a row have gained next to nothing. Once the interval can double no more,
@@ -55,7 +55,7 @@ impl Wear {
         let heat =
             HEAT + HEAT_STEP * f64::from(self.doublings.saturating_sub(MOST_REVIEW_DOUBLINGS));
         let is_hot = f64::from(self.full_weight) > heat * (turnover - self.since) * group.volume;
-        let has_grown = group.volume > f64::from(self.volume_then) * (1.0 + GROWTH);
+        let has_grown = group.members.len() as f32 > self.size_then * (1.0 + GROWTH);
         // One batch may bring the change of many looks.
         let looks = (self.weight / self.allowance) as u8;
         let is_astir = is_hot || self.was_hot;
@@ -74,7 +74,7 @@ impl Wear {
         *self = Self::default();
         if !group.members.is_empty() {
             (self.doublings, self.passes) = (doublings, passes);
-            (self.volume_then, self.since) = (group.volume as f32, turnover);
+            (self.size_then, self.since) = (group.members.len() as f32, turnover);
         }
     }
 
@@ -84,13 +84,13 @@ impl Wear {
     }
 
     /// From a review that read so many links.
-    pub(super) fn learn(&mut self, volume: f64, yardstick: f64, gain: f64, links: usize) {
-        let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * volume / 2.0;
+    pub(super) fn learn(&mut self, group: &Group, yardstick: f64, gain: f64, links: usize) {
+        let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * group.volume / 2.0;
         let is_counted = self.doublings < MOST_REVIEW_DOUBLINGS || self.was_hot;
         let backed_off = self.doublings.saturating_add(is_counted.into());
         self.doublings = if is_futile { backed_off } else { 0 };
         self.passes = self.interval() - 1;
-        self.volume_then = volume as f32;
+        self.size_then = group.members.len() as f32;
         self.debt = links.try_into().unwrap_or(u32::MAX);
     }
 }
