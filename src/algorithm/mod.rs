@@ -40,7 +40,7 @@ pub(crate) use label::{Belonging, Label, Labels};
 pub(crate) use members::Members;
 pub(crate) use queue::Queue;
 pub(crate) use reviewing::{Destination, Findings, Reviewing, Started};
-pub(crate) use rule::{Context, NodeState, Place, Random, Rule, Seeds};
+pub(crate) use rule::{Context, NodeState, Partition, Place, Random, Rule, Seeds};
 pub(crate) use tally::Tally;
 pub(crate) use threads::{Scratch, Threads};
 pub use tide::{Objective, Resolution};

@@ -60,6 +60,15 @@ pub(crate) struct Place {
     pub(crate) position: u32,
 }
 
+/// The communities of the live graph.
+pub(crate) trait Partition: Sync {
+    /// By slot.
+    fn places(&self) -> &[Place];
+
+    /// Of a [`Place::community`].
+    fn label(&self, community: u32) -> Label;
+}
+
 /// One node's state as a snapshot holds it. Each rule documents what it keeps where.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeState {
@@ -100,12 +109,12 @@ pub(crate) trait Rule: Send + Sync {
     fn end_batch(&mut self, _context: &mut Context<'_>) {}
 
     /// Looks for ways to merge each of the communities into a neighbour, to split it, or to carry
-    /// parts of it across. `places` is by slot.
+    /// parts of it across.
     fn review(
         &self,
         _context: &mut Context<'_>,
         _communities: &[&[NodeId]],
-        _places: &[Place],
+        _partition: &dyn Partition,
         _threads: Threads<'_>,
     ) -> Vec<Findings> {
         Vec::new()
@@ -117,7 +126,7 @@ pub(crate) trait Rule: Send + Sync {
         &self,
         _context: &mut Context<'_>,
         _communities: &[&[NodeId]],
-        _places: &[Place],
+        _partition: &dyn Partition,
         _threads: Threads<'_>,
     ) -> Option<(Arc<dyn Reviewing>, usize)> {
         None

@@ -154,7 +154,7 @@ impl Scheduler {
         threads: usize,
     ) -> Vec<Findings> {
         self.with_communities(graph, (groups, due), threads, |rule, context, members, threads| {
-            rule.review(context, members, groups.places(), threads)
+            rule.review(context, members, groups, threads)
         })
     }
 
@@ -167,7 +167,7 @@ impl Scheduler {
         threads: usize,
     ) -> Option<(Arc<dyn Reviewing>, usize)> {
         self.with_communities(graph, (groups, due), threads, |rule, context, members, threads| {
-            rule.start_reviews(context, members, groups.places(), threads)
+            rule.start_reviews(context, members, groups, threads)
         })
     }
 

@@ -2,14 +2,14 @@
 
 use super::choice::Mass;
 use crate::algorithm::Label;
-use crate::graph::lengthen;
+use crate::graph::{FreeSlots, lengthen};
 
 #[derive(Default)]
 pub(super) struct Holders {
     masses: Vec<Mass>,
     /// Labels that nobody holds. The lowest goes first, so a snapshot need not keep their order.
     /// `None` until first needed, when they are read from `masses`.
-    unused: Option<Unused>,
+    unused: Option<FreeSlots>,
 }
 
 impl Holders {
@@ -31,11 +31,11 @@ impl Holders {
     /// A label that nobody holds.
     pub(super) fn fresh(&mut self) -> Label {
         let unused = self.unused.get_or_insert_with(|| {
-            let (labels, mut unused) = ((0..self.masses.len()).map(Label::new), Unused::default());
+            let (labels, mut unused) = (0..self.masses.len(), FreeSlots::default());
             labels.filter(|&it| self.masses[it].size == 0).for_each(|label| unused.insert(label));
             unused
         });
-        let label = unused.take_lowest().unwrap_or(Label::new(self.masses.len()));
+        let label = Label::new(unused.take_lowest().unwrap_or(self.masses.len()));
         lengthen(&mut self.masses, label.index() + 1, Mass::default);
         label
     }
@@ -51,7 +51,7 @@ impl Holders {
     pub(super) fn leave(&mut self, label: Label, mass: Mass) {
         self.masses[label].subtract(mass);
         if let Some(unused) = self.unused.as_mut().filter(|_| self.masses[label].size == 0) {
-            unused.insert(label);
+            unused.insert(label.index());
         }
     }
 
@@ -59,32 +59,5 @@ impl Holders {
     pub(super) fn transfer(&mut self, mass: Mass, [left, joined]: [Label; 2]) {
         self.masses[joined].add(mass);
         self.leave(left, mass);
-    }
-}
-
-/// A set of labels from which the lowest is taken in constant time, on average.
-#[derive(Default)]
-struct Unused {
-    words: Vec<u64>,
-    /// The words before this one are empty.
-    first: usize,
-}
-
-impl Unused {
-    #[inline]
-    fn insert(&mut self, label: Label) {
-        let word = label.index() / 64;
-        lengthen(&mut self.words, word + 1, || 0);
-        self.words[word] |= 1 << (label.0 % 64);
-        self.first = self.first.min(word);
-    }
-
-    #[inline]
-    fn take_lowest(&mut self) -> Option<Label> {
-        self.first += self.words[self.first..].iter().take_while(|&&word| word == 0).count();
-        let word = self.words.get_mut(self.first)?;
-        let label = Label::new(64 * self.first + word.trailing_zeros() as usize);
-        *word &= *word - 1;
-        Some(label)
     }
 }

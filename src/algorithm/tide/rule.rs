@@ -11,8 +11,8 @@ use super::search::is_settled;
 use super::slacks::{Slacks, UNKNOWN};
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{
-    Belonging, Context, Destination, Findings, Label, Labels, NodeState, Place, Reviewing, Rule,
-    Scratch, Setup, Started, Tally, Threads,
+    Belonging, Context, Destination, Findings, Label, Labels, NodeState, Partition, Reviewing,
+    Rule, Scratch, Setup, Started, Tally, Threads,
 };
 use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, prefetch};
 use crate::policy::{LINKS_PER_CHANGE, SPLIT_MARGIN};
@@ -87,10 +87,10 @@ impl Tide {
     fn surroundings<'a>(
         &'a self,
         context: &'a Context<'_>,
-        places: &'a [Place],
+        partition: &'a dyn Partition,
     ) -> Surroundings<'a> {
-        let (graph, labels, masses) = (context.graph, &*context.labels, self.holders.masses());
-        Surroundings { graph, labels, places, masses, leaves: self.leaves(graph) }
+        let (graph, masses) = (context.graph, self.holders.masses());
+        Surroundings { graph, partition, masses, leaves: self.leaves(graph) }
     }
 
     /// Returns the gain, which is zero if the part stays.
@@ -219,11 +219,11 @@ impl Rule for Tide {
         &self,
         context: &mut Context<'_>,
         communities: &[&[NodeId]],
-        places: &[Place],
+        partition: &dyn Partition,
         threads: Threads<'_>,
     ) -> Vec<Findings> {
         let terms = self.terms(context);
-        let around = self.surroundings(context, places);
+        let around = self.surroundings(context, partition);
         threads.map_with(&self.workspaces, communities, |(copier, reviewer), members| {
             reviewer.review(copier.copy(around, members), terms)
         })
@@ -233,11 +233,11 @@ impl Rule for Tide {
         &self,
         context: &mut Context<'_>,
         communities: &[&[NodeId]],
-        places: &[Place],
+        partition: &dyn Partition,
         threads: Threads<'_>,
     ) -> Option<(Arc<dyn Reviewing>, usize)> {
         let terms = self.terms(context);
-        let around = self.surroundings(context, places);
+        let around = self.surroundings(context, partition);
         let excerpts = threads.map_with(&self.workspaces, communities, |(copier, _), members| {
             copier.copy(around, members).clone()
         });

@@ -1,6 +1,6 @@
 //! The communities of one level, and the ways in which nodes enter and leave them.
 
-use crate::algorithm::{Label, Labels, Tally};
+use crate::algorithm::{Label, Labels, Partition, Tally};
 use crate::engine::Change;
 use crate::engine::tracker::{GroupId, Groups, Tracker};
 use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen};

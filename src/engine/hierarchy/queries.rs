@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use super::Level;
+use crate::algorithm::Partition;
 use crate::engine::Detector;
 use crate::engine::tracker::Tracker;
 use crate::event::Name;

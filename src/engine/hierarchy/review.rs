@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::Wear;
-use crate::algorithm::{Division, Held, Label, Setup, match_labels};
+use crate::algorithm::{Division, Held, Label, Partition, Setup, match_labels};
 use crate::engine::tracker::{GroupId, Groups};
 use crate::graph::{Frozen, Graph, Link, Neighbourhood, NodeId, sieve};
 

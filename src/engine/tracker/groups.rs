@@ -3,10 +3,10 @@
 use std::ops::Index;
 
 use super::Sums;
-use crate::algorithm::{Label, Place};
+use crate::algorithm::{Label, Partition, Place};
 use crate::graph::{
-    EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, lengthen, only_if, prefetch, recycle,
-    typed_index,
+    EdgeChange, FreeSlots, Graph, Neighbourhood, NodeId, NodeSet, lengthen, only_if, prefetch,
+    recycle, typed_index,
 };
 
 typed_index! {
@@ -31,7 +31,7 @@ pub(crate) struct Group {
 pub(crate) struct Groups {
     places: Vec<Place>,
     groups: Vec<Group>,
-    free: Vec<GroupId>,
+    free: FreeSlots,
     sums: Sums,
     /// Each node that changed its group in this batch, with the group that it had before.
     transfers: Vec<(NodeId, GroupId)>,
@@ -47,6 +47,16 @@ impl Index<GroupId> for Groups {
     #[inline]
     fn index(&self, group: GroupId) -> &Group {
         &self.groups[group]
+    }
+}
+
+impl Partition for Groups {
+    fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    fn label(&self, community: u32) -> Label {
+        self.groups[GroupId(community)].label
     }
 }
 
@@ -98,11 +108,6 @@ impl Groups {
         let Place { community, position } = self.places[node];
         let group = self.groups.get(community as usize);
         prefetch(group.and_then(|group| group.members.get(position as usize)));
-    }
-
-    /// By slot.
-    pub(crate) fn places(&self) -> &[Place] {
-        &self.places
     }
 
     /// The length of a table by group.
@@ -160,10 +165,8 @@ impl Groups {
 
     /// Opens an empty group.
     pub(super) fn found(&mut self, label: Label) -> GroupId {
-        let group = self.free.pop().unwrap_or_else(|| {
-            self.groups.push(Group::new(label, Vec::new(), 0.0));
-            GroupId::new(self.groups.len() - 1)
-        });
+        let group = GroupId::new(self.free.take_lowest().unwrap_or(self.groups.len()));
+        lengthen(&mut self.groups, group.index() + 1, || Group::new(label, Vec::new(), 0.0));
         self.groups[group].label = label;
         self.founded.push(group);
         group
@@ -215,7 +218,7 @@ impl Groups {
                 if self.free.len() >= SPARE_GROUPS {
                     group.members = Vec::new();
                 }
-                self.free.push(slot);
+                self.free.insert(slot.index());
             }
         }
     }

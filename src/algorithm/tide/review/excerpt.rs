@@ -67,11 +67,12 @@ impl Copier {
         around: Surroundings<'_>,
         members: &[NodeId],
     ) -> &Excerpt {
-        self.excerpt.label = around.labels.of(members[0]);
+        let own = around.partition.places()[members[0]].community;
+        self.excerpt.label = around.partition.label(own);
         self.excerpt.mass = around.masses[self.excerpt.label];
         self.select_cores(around.leaves, members);
         self.copy_links(around);
-        self.add_anchors(around, around.places[members[0]].community);
+        self.add_anchors(around, own);
         &self.excerpt
     }
 
@@ -108,7 +109,7 @@ impl Copier {
     /// Leads each link to a core or an anchor.
     fn add_anchors(&mut self, around: Surroundings<'_>, own: u32) {
         let Self { excerpt: Excerpt { pieces, anchors, .. }, core_numbers, anchor_numbers } = self;
-        let Surroundings { labels, places, masses, .. } = around;
+        let places = around.partition.places();
         lengthen(anchor_numbers, own as usize + 1, || 0);
         // Never read as a number, but not zero either.
         anchor_numbers[own as usize] = 1;
@@ -124,7 +125,6 @@ impl Copier {
                 anchor = (first_anchor + anchors.len()) as u32;
                 lengthen(anchor_numbers, community as usize + 1, || 0);
                 anchor_numbers[community as usize] = anchor;
-                labels.prefetch(*end);
                 anchors.push(Anchor { node: *end, label: Label::NONE, mass: Mass::default() });
             }
             let is_inner = community == own;
@@ -132,9 +132,10 @@ impl Copier {
             *end = NodeId(select_unpredictable(is_inner, core, anchor));
         }
         for anchor in anchors {
-            anchor.label = labels.of(anchor.node);
-            anchor.mass = masses[anchor.label];
-            anchor_numbers[places[anchor.node].community as usize] = 0;
+            let Place { community, .. } = places[anchor.node];
+            anchor.label = around.partition.label(community);
+            anchor.mass = around.masses[anchor.label];
+            anchor_numbers[community as usize] = 0;
         }
         anchor_numbers[own as usize] = 0;
     }

@@ -21,15 +21,14 @@ use self::order::lightest_first;
 use self::pieces::Pieces;
 use self::placement::Placement;
 use super::choice::{Mass, Scoring, price_share};
-use crate::algorithm::{Findings, Labels, Place, Random};
+use crate::algorithm::{Findings, Partition, Random};
 use crate::graph::{Graph, NodeId, NodeSet};
 
 /// The live partition, as reviews read it.
 #[derive(Clone, Copy)]
 pub(super) struct Surroundings<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) labels: &'a Labels,
-    pub(super) places: &'a [Place],
+    pub(super) partition: &'a dyn Partition,
     pub(super) masses: &'a [Mass],
     pub(super) leaves: &'a NodeSet,
 }
