@@ -29,7 +29,8 @@ impl Slacks {
     pub(super) fn spend(&mut self, context: &mut Context<'_>, node: NodeId, amount: f32) {
         let slack = &mut self.0[node];
         *slack -= amount;
-        if (*slack < 0.0) & (amount > 0.0) {
+        // One test, as the sign of the amount alone would be mispredicted.
+        if slack.max(-amount) < 0.0 {
             context.queue.wake(node);
         }
     }

@@ -22,9 +22,7 @@ use super::scheduler::Scheduler;
 use super::tracker::{GroupId, Groups, Tracker};
 use crate::algorithm::Findings;
 use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle};
-use crate::policy::{
-    LINKS_PER_AWAITED_CHANGE, LINKS_PER_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE,
-};
+use crate::policy::{LINKS_PER_AWAITED_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE};
 
 #[derive(Default)]
 pub(crate) struct Reviews {
@@ -33,7 +31,7 @@ pub(crate) struct Reviews {
     /// While some community is outdated, the slot below which no node's is.
     sweep: Option<NodeId>,
     under_way: UnderWay,
-    /// First the groups that have used up their allowance, with repeats; then those to review now.
+    /// First the groups that have used up their allowance; then those to review now.
     due: Vec<GroupId>,
     /// The groups that are due in this batch, and can wait some batches for their findings.
     patient: Vec<GroupId>,
@@ -257,11 +255,8 @@ impl Reviews {
             let weight = full_weight * if pulls_apart { 1.0 } else { MILD_CHANGE };
             total += f64::from(full_weight);
             for group in ends {
-                let Some(wear) = self.wear.get_mut(group.index()) else { continue };
-                wear.weight += weight;
-                wear.full_weight += full_weight;
-                wear.debt = wear.debt.saturating_sub(LINKS_PER_CHANGE as u32);
-                if (wear.weight >= wear.allowance) & (wear.debt == 0) {
+                let wear = self.wear.get_mut(group.index());
+                if wear.is_some_and(|wear| wear.add(weight, full_weight)) {
                     self.due.push(group);
                 }
             }
@@ -272,7 +267,7 @@ impl Reviews {
 
 /// The longest reviews start first. The slots of groups must not show in the order.
 fn put_largest_first(due: &mut [GroupId], groups: &Groups) {
-    due.sort_unstable_by_key(|&group| {
+    due.sort_by_cached_key(|&group| {
         let members = &groups[group].members;
         (Reverse(members.len()), members[0])
     });

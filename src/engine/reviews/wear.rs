@@ -2,7 +2,7 @@
 
 use crate::engine::tracker::Group;
 use crate::policy::{
-    GROWTH, HEAT, HEAT_STEP, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN, REVIEW_SHARE,
+    GROWTH, HEAT, HEAT_STEP, LINKS_PER_CHANGE, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN, REVIEW_SHARE,
 };
 
 /// How a community came to need a review.
@@ -44,12 +44,25 @@ impl Wear {
         1 << self.doublings.min(MOST_REVIEW_DOUBLINGS)
     }
 
+    /// Counts one end of an edge change. Tells once whether that calls for a [look](Self::look).
+    #[inline]
+    pub(super) fn add(&mut self, weight: f32, full_weight: f32) -> bool {
+        self.weight += weight;
+        self.full_weight += full_weight;
+        self.debt = self.debt.saturating_sub(LINKS_PER_CHANGE as u32);
+        let needs_look = (self.weight >= self.allowance) & (self.debt == 0);
+        if needs_look {
+            self.allowance = f32::INFINITY;
+        }
+        needs_look
+    }
+
     /// `None` unless the community is due for a review.
     pub(super) fn look(&mut self, group: &Group, turnover: f64) -> Option<Need> {
         // The spread keeps communities that change alike from falling due in one batch.
         let spread = f64::from(group.members[0].0.wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
         self.allowance = (REVIEW_SHARE * group.volume * (0.75 + spread / 2.0)) as f32;
-        if self.weight <= self.allowance || self.debt > 0 {
+        if self.weight <= self.allowance {
             return None;
         }
         let heat =

@@ -144,13 +144,11 @@ impl Ids {
                 }
             }
         }
-        self.flows.sort_unstable_by_key(|flow| (flow.from, flow.to));
-        self.flows.dedup_by(|next, first| {
-            let is_same = (next.from, next.to) == (first.from, first.to);
-            first.size += u32::from(is_same);
-            is_same
-        });
         self.flows.retain(|flow| flow.size > 0);
+        // Nodes that moved together follow each other, so this leaves far less to sort.
+        add_up_runs(&mut self.flows);
+        self.flows.sort_unstable_by_key(|flow| (flow.from as u64) << 32 | flow.to as u64);
+        add_up_runs(&mut self.flows);
     }
 
     /// Gives each id to the group that got most of its nodes, unless a larger part claims that
@@ -209,6 +207,14 @@ impl Ids {
             }
         }
     }
+}
+
+fn add_up_runs(flows: &mut Vec<Flow>) {
+    flows.dedup_by(|next, first| {
+        let is_same = (next.from, next.to) == (first.from, first.to);
+        first.size += if is_same { next.size } else { 0 };
+        is_same
+    });
 }
 
 fn node_record(
