@@ -66,8 +66,8 @@ pub(crate) const HEAT: f64 = 1.3;
 /// of a hot one that gains nothing adds this to the heat that is needed.
 pub(crate) const HEAT_STEP: f64 = 0.03;
 
-/// A community is also reviewed if its members have grown by this share since its last review, as
-/// they may be a new community. More edges among the same members call for none.
+/// A community is also reviewed if its volume has grown by this share since its last review. On a
+/// graph of over [`THOROUGH_EDGES`], it must have outgrown the graph by so much.
 pub(crate) const GROWTH: f32 = 0.2;
 
 /// After a correction, each edge change has so many links reviewed until every community has been.

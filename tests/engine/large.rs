@@ -6,9 +6,9 @@ use rand::seq::SliceRandom;
 
 use crate::streams::random;
 
-/// With half a million edges, in a random order.
-fn planted() -> (Benchmark, Vec<Event>) {
-    let shape = Lfr::default().nodes(50_000).max_degree(100).min_size(20).max_size(300);
+/// With ten edges for each node, in a random order.
+fn planted(nodes: usize) -> (Benchmark, Vec<Event>) {
+    let shape = Lfr::default().nodes(nodes).max_degree(100).min_size(20).max_size(300);
     let benchmark = shape.generate().unwrap();
     let mut events: Vec<Event> = benchmark.events().collect();
     events.shuffle(&mut random(1));
@@ -17,7 +17,7 @@ fn planted() -> (Benchmark, Vec<Event>) {
 
 #[test]
 fn a_growing_graph_ends_with_its_small_communities_apart() {
-    let (benchmark, events) = planted();
+    let (benchmark, events) = planted(50_000);
     let mut detector = Detector::new(Config::default()).unwrap();
     for batch in events.chunks(1000) {
         detector.apply_batch(batch).unwrap();
@@ -33,8 +33,23 @@ fn a_growing_graph_ends_with_its_small_communities_apart() {
 }
 
 #[test]
+fn communities_that_only_keep_pace_with_a_growing_graph_are_seldom_reviewed() {
+    let (_, events) = planted(100_000);
+    let (early, late) = events.split_at(400_000);
+    let mut detector = Detector::new(Config::default().resolution(20.0)).unwrap();
+    let mut reviewed = |events: &[Event]| {
+        events.chunks(1000).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
+        detector.stats().reviewed
+    };
+    let before = reviewed(early);
+    // A review for each fifth of growth would read 11 links an event.
+    let each = (reviewed(late) - before) as f64 / late.len() as f64;
+    assert!(each < 7.0, "{each}");
+}
+
+#[test]
 fn a_batch_run_keeps_small_communities_apart() {
-    let (benchmark, events) = planted();
+    let (benchmark, events) = planted(50_000);
     let found = detect(&StaticGraph::from_events(events).unwrap(), &Config::default()).unwrap();
     let agreement = measure::adjusted_rand(&found, benchmark.truth());
     assert!(agreement > 0.995, "{agreement}");
@@ -42,7 +57,7 @@ fn a_batch_run_keeps_small_communities_apart() {
 
 #[test]
 fn poor_communities_get_a_batch_run() {
-    let (benchmark, events) = planted();
+    let (benchmark, events) = planted(50_000);
     let mut loader = Loader::new(Config::default().resolution(20.0)).unwrap();
     loader.apply_batch(&events).unwrap();
     let arbitrary = (0..50_000_u64).map(|node| (node, CommunityId(node % 3))).collect();

@@ -149,7 +149,7 @@ impl Corrections {
         if gain > TOLERANCE * graph.edges.total_weight {
             return false;
         }
-        reviews.reset(&tracker.groups, tracker.lifecycle.turnover());
+        reviews.reset(graph, &tracker.groups, tracker.lifecycle.turnover());
         self.pace.restart(graph, true);
         self.counts.finished += 1;
         self.counts.adopted += u64::from(gain > 0.0);
@@ -226,7 +226,7 @@ impl Corrections {
             scheduler.accept_labels(graph, tracker, config.max_size);
         }
         if effort == Effort::Thorough && config.has_reviews() {
-            reviews.reset(&tracker.groups, tracker.lifecycle.turnover());
+            reviews.reset(graph, &tracker.groups, tracker.lifecycle.turnover());
         }
     }
 

@@ -94,7 +94,7 @@ impl Reviews {
         self.discount_moves(graph, &tracker.groups);
         let (groups, turnover) = (&tracker.groups, tracker.lifecycle.turnover());
         let Self { wear, due, patient, .. } = self;
-        due.retain(|&group| match wear[group].look(&groups[group], turnover) {
+        due.retain(|&group| match wear[group].look(graph, &groups[group], turnover) {
             Some(Need::Gradual) => {
                 patient.push(group);
                 false
@@ -177,7 +177,7 @@ impl Reviews {
         groups: &Groups,
     ) -> f64 {
         let gain = scheduler.carry_out(graph, findings);
-        self.wear[group].learn(&groups[group], scheduler.yardstick(), gain, findings.links);
+        self.wear[group].learn(graph, &groups[group], scheduler.yardstick(), gain, findings.links);
         gain
     }
 
@@ -206,12 +206,12 @@ impl Reviews {
     }
 
     /// Forgets all change so far, which a run over the whole graph has answered.
-    pub(super) fn reset(&mut self, groups: &Groups, turnover: f64) {
+    pub(super) fn reset(&mut self, graph: &Graph, groups: &Groups, turnover: f64) {
         let mut wear = take(&mut self.wear);
         lengthen(&mut wear, groups.slot_count(), Wear::default);
         wear.iter_mut()
             .zip((0..).map(GroupId))
-            .for_each(|(wear, group)| wear.renew(&groups[group], turnover));
+            .for_each(|(wear, group)| wear.renew(graph, &groups[group], turnover));
         *self = Self { wear, ..Self::default() };
     }
 

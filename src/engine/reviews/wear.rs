@@ -1,8 +1,10 @@
 //! How worn a community is, and when that makes it due for a review.
 
 use crate::engine::tracker::Group;
+use crate::graph::Graph;
 use crate::policy::{
-    GROWTH, HEAT, HEAT_STEP, LINKS_PER_CHANGE, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN, REVIEW_SHARE,
+    GROWTH, HEAT, HEAT_STEP, LINKS_PER_CHANGE, MOST_REVIEW_DOUBLINGS, NEGLIGIBLE_GAIN,
+    REVIEW_SHARE, THOROUGH_EDGES,
 };
 
 /// How a community came to need a review.
@@ -24,8 +26,8 @@ pub(crate) struct Wear {
     /// The links of its last review that edge changes have not yet paid for. It waits while there
     /// are any, and a review under way owes all that can be counted.
     pub(crate) debt: u32,
-    /// Its members at its last review.
-    pub(crate) size_then: f32,
+    /// Its [`extent`] at its last review.
+    pub(crate) extent_then: f32,
     /// The graph's turnover at the last look.
     pub(crate) since: f64,
     /// How many reviews in a row have gained next to nothing. Once the interval can double no more,
@@ -58,7 +60,7 @@ impl Wear {
     }
 
     /// `None` unless the community is due for a review.
-    pub(super) fn look(&mut self, group: &Group, turnover: f64) -> Option<Need> {
+    pub(super) fn look(&mut self, graph: &Graph, group: &Group, turnover: f64) -> Option<Need> {
         // The spread keeps communities that change alike from falling due in one batch.
         let spread = f64::from(group.members[0].0.wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
         self.allowance = (REVIEW_SHARE * group.volume * (0.75 + spread / 2.0)) as f32;
@@ -68,7 +70,7 @@ impl Wear {
         let heat =
             HEAT + HEAT_STEP * f64::from(self.doublings.saturating_sub(MOST_REVIEW_DOUBLINGS));
         let is_hot = f64::from(self.full_weight) > heat * (turnover - self.since) * group.volume;
-        let has_grown = group.members.len() as f32 > self.size_then * (1.0 + GROWTH);
+        let has_grown = extent(graph, group) > self.extent_then * (1.0 + GROWTH);
         // One batch may bring the change of many looks.
         let looks = (self.weight / self.allowance) as u8;
         let is_astir = is_hot || self.was_hot;
@@ -82,12 +84,12 @@ impl Wear {
     }
 
     /// Starts afresh, but for what its reviews have shown about how often it needs one.
-    pub(super) fn renew(&mut self, group: &Group, turnover: f64) {
+    pub(super) fn renew(&mut self, graph: &Graph, group: &Group, turnover: f64) {
         let (doublings, passes) = (self.doublings, self.interval() - 1);
         *self = Self::default();
         if !group.members.is_empty() {
             (self.doublings, self.passes) = (doublings, passes);
-            (self.size_then, self.since) = (group.members.len() as f32, turnover);
+            (self.extent_then, self.since) = (extent(graph, group), turnover);
         }
     }
 
@@ -97,13 +99,26 @@ impl Wear {
     }
 
     /// From a review that read so many links.
-    pub(super) fn learn(&mut self, group: &Group, yardstick: f64, gain: f64, links: usize) {
+    pub(super) fn learn(
+        &mut self,
+        graph: &Graph,
+        group: &Group,
+        yardstick: f64,
+        gain: f64,
+        links: usize,
+    ) {
         let is_futile = gain < NEGLIGIBLE_GAIN * yardstick * group.volume / 2.0;
         let is_counted = self.doublings < MOST_REVIEW_DOUBLINGS || self.was_hot;
         let backed_off = self.doublings.saturating_add(is_counted.into());
         self.doublings = if is_futile { backed_off } else { 0 };
         self.passes = self.interval() - 1;
-        self.size_then = group.members.len() as f32;
+        self.extent_then = extent(graph, group);
         self.debt = links.try_into().unwrap_or(u32::MAX);
     }
+}
+
+/// A community's volume, less the growth that it shares with a large graph. Reviews for that growth
+/// would read the whole graph again and again, and find next to nothing.
+fn extent(graph: &Graph, group: &Group) -> f32 {
+    (group.volume / (graph.edges.pairs as f64 / THOROUGH_EDGES as f64).max(1.0)) as f32
 }

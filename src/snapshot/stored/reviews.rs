@@ -14,7 +14,7 @@ use crate::engine::tracker::{GroupId, Tracker};
 use crate::graph::{Graph, NodeId};
 use crate::membership::CommunityId;
 
-/// The weight and the allowance; the debt and the size; the turnover, the full weight and four
+/// The weight and the allowance; the debt and the extent; the turnover, the full weight and four
 /// bytes: the doublings, the passes, whether it was hot and whether it is outdated.
 type StoredWear = (((f32, f32), (u32, f32)), (f64, (f32, u32)));
 
@@ -134,12 +134,12 @@ impl StoredFindings {
 
 fn store(wear: Wear) -> StoredWear {
     let bytes = [wear.doublings, wear.passes, wear.was_hot.into(), wear.is_outdated.into()];
-    let amounts = ((wear.weight, wear.allowance), (wear.debt, wear.size_then));
+    let amounts = ((wear.weight, wear.allowance), (wear.debt, wear.extent_then));
     (amounts, (wear.since, (wear.full_weight, u32::from_le_bytes(bytes))))
 }
 
 fn load((amounts, (since, (full_weight, bytes))): StoredWear) -> Wear {
-    let ((weight, allowance), (debt, size_then)) = amounts;
+    let ((weight, allowance), (debt, extent_then)) = amounts;
     let [doublings, passes, was_hot, is_outdated] = bytes.to_le_bytes();
     let (was_hot, is_outdated) = (was_hot > 0, is_outdated > 0);
     Wear {
@@ -147,7 +147,7 @@ fn load((amounts, (since, (full_weight, bytes))): StoredWear) -> Wear {
         full_weight,
         allowance,
         debt,
-        size_then,
+        extent_then,
         since,
         doublings,
         passes,
