@@ -153,7 +153,7 @@ def compare(table: Table, stream: Stream, log: Path, resolution: str, programs: 
             [median(turn[side].whole[key] for turn in turns) for side in (0, 1)]
             for key in ("seconds", "longest")
         )
-        met &= time <= 1.5 * first_time
+        met &= time <= first_time
         met &= "dblp" not in stream.name or longest <= 0.25 * first_longest
         cells.append(f"{time / event_count(stream) * 1e6:.2f} µs, {time / first_time:.2f}")
         cells.append(f"{longest * 1e3:.0f} ms, {longest / first_longest:.2f}")
