@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Config, Detector, pool};
 use crate::algorithm::{Label, Objective, Resolution, is_chance, is_clear, label_bound, renumber};
-use crate::graph::{Frozen, Neighbourhood, NodeId, StaticGraph, Weights};
+use crate::graph::{Frozen, Neighbourhood, NodeId, StaticGraph, Weights, read_slots_ahead};
 use crate::membership::{Membership, Share};
 use crate::policy::{FEW_EDGES, FLOOD_SHARE, LEAST_JUDGED_NODES};
 
@@ -51,7 +51,7 @@ impl Caveat {
     ) -> Option<Self> {
         let nodes = (0..labels.len()).map(NodeId::new).filter(|&node| graph.degree(node) > 0);
         let mut sizes = vec![0_usize; label_bound(labels)];
-        nodes.clone().for_each(|node| sizes[labels[node]] += 1);
+        nodes.for_each(|node| sizes[labels[node]] += 1);
         let count: usize = sizes.iter().sum();
         if count < LEAST_JUDGED_NODES {
             return None;
@@ -65,7 +65,7 @@ impl Caveat {
             return None;
         }
         let heavy =
-            (config.weights == Weights::Linear).then(|| heavy_edges(graph, nodes)).flatten();
+            (config.weights == Weights::Linear).then(|| heavy_edges(graph, labels.len())).flatten();
         heavy.map(|edges| Self::SkewedWeights { edges }).or_else(|| {
             pool::run(config.threads, || !is_clear(graph, labels) && is_chance())
                 .then_some(Self::Chance)
@@ -74,10 +74,8 @@ impl Caveat {
 }
 
 /// The number of edges that hold over half of the weight, if they are few.
-fn heavy_edges(
-    graph: &impl Neighbourhood,
-    nodes: impl Iterator<Item = NodeId> + Clone,
-) -> Option<usize> {
+fn heavy_edges(graph: &impl Neighbourhood, slots: usize) -> Option<usize> {
+    let nodes = (0..slots).map(NodeId::new);
     let half = nodes.clone().map(|node| graph.strength(node)).sum::<f64>() / 4.0;
     let count = (nodes.clone().map(|node| graph.degree(node)).sum::<usize>() / 2) as f64;
     let few = (FEW_EDGES * count).max(count.sqrt() / 2.0);
@@ -85,6 +83,7 @@ fn heavy_edges(
     let least = (2.0 * half / count) as f32;
     let mut weights: Vec<f32> = Vec::new();
     for node in nodes {
+        read_slots_ahead(graph, node, slots);
         let links = graph.links(node).iter().filter(|link| link.weight > least && node < link.node);
         weights.extend(links.map(|link| link.weight));
     }

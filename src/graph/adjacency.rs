@@ -176,7 +176,9 @@ impl Adjacency {
         for (place, is_shorter) in [(first, is_first_shorter), (second, !is_first_shorter)] {
             match place {
                 Place::Block { block, length } => {
-                    let start = select_unpredictable(is_likely_new & !is_shorter, length, 0);
+                    let is_full = usize::from(length) == block.capacity();
+                    let start =
+                        select_unpredictable(is_likely_new & !is_shorter & !is_full, length, 0);
                     self.blocks.prefetch(block, start.into()..length.into());
                 }
                 Place::Hub(hub) => prefetch(self.hubs[hub as usize].links.last()),
@@ -230,6 +232,7 @@ impl Adjacency {
                 let heir = self.blocks.free(freed).map(|heir| &mut self.entries[heir].place);
                 if let Some(Place::Block { block, .. }) = heir {
                     *block = freed;
+                    self.prefetch_entry(self.blocks.next_heir(freed));
                 }
             }
             Place::Hub(hub) => {

@@ -155,6 +155,12 @@ impl Blocks {
         heir
     }
 
+    /// The node whose list is likely to fill the next gap of this block's size.
+    #[inline]
+    pub(super) fn next_heir(&self, block: Block) -> NodeId {
+        self.shelves[usize::from(block.class)].owners.last().copied().unwrap_or(NodeId::NONE)
+    }
+
     fn copy(&mut self, from: Block, to: Block) {
         let mut buffer = std::mem::take(&mut self.buffer);
         self.links(from, from.capacity()).clone_into(&mut buffer);

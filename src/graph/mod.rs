@@ -50,5 +50,6 @@ pub(crate) use node_set::NodeSet;
 pub use scale::Weights;
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;
+pub(crate) use walk::read_slots_ahead;
 pub(crate) use weight::{RESIDUE, Weight};
 pub(crate) use window::{Addition, Credit, Window};

@@ -1,13 +1,21 @@
 //! Overlaps the cache misses of a walk over some nodes' links.
 
 use super::batch::CACHED_EDGES;
-use super::{Graph, Neighbourhood, NodeId};
+use super::{Graph, Neighbourhood, NodeId, prefetch_links};
 
 /// More requests than this at once would only queue.
 const MOST_NEIGHBOURS: usize = 64;
 
 /// A walk asks for a node's entry twice so many steps ahead, and for its links so many.
 const STEPS: usize = 6;
+
+/// For a walk over so many slots in turn that has reached `node`, asks for a later one's links.
+#[inline]
+pub(crate) fn read_slots_ahead(graph: &impl Neighbourhood, node: NodeId, slots: usize) {
+    if node.index() + STEPS < slots {
+        prefetch_links(graph.links(NodeId::new(node.index() + STEPS)));
+    }
+}
 
 impl Graph {
     /// For a walk over the links of `nodes` that has reached `position`, asks for later steps' links.

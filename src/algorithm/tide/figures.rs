@@ -1,7 +1,7 @@
 //! What each community of a graph adds up to.
 
 use crate::algorithm::{Label, Threads, label_bound};
-use crate::graph::{Neighbourhood, NodeId};
+use crate::graph::{Neighbourhood, NodeId, read_slots_ahead};
 
 /// A thread takes so many nodes at a time.
 const TASK_NODES: usize = 1 << 12;
@@ -28,6 +28,7 @@ pub(super) fn figures(
     threads: Threads<'_>,
 ) -> Vec<Figures> {
     let inner = |node: NodeId| {
+        read_slots_ahead(graph, node, labels.len());
         // Without a branch, which would be mispredicted, and in `f64`, for a hub's sake.
         graph.links(node).iter().fold((0.0, 0_u32), |(weight, links), link| {
             let is_inner = labels[link.node] == labels[node];

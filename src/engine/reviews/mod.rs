@@ -21,7 +21,7 @@ use super::pool;
 use super::scheduler::Scheduler;
 use super::tracker::{GroupId, Groups, Tracker};
 use crate::algorithm::Findings;
-use crate::graph::{EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle};
+use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, lengthen, prefetch, recycle};
 use crate::policy::{LINKS_PER_AWAITED_CHANGE, MILD_CHANGE, SWEPT_LINKS, WAITING_SHARE};
 
 #[derive(Default)]
@@ -248,7 +248,13 @@ impl Reviews {
     fn count(&mut self, changes: &[EdgeChange], groups: &Groups) -> f64 {
         let mut total = 0.0;
         lengthen(&mut self.wear, groups.slot_count(), Wear::default);
-        for change in changes {
+        for (position, change) in changes.iter().enumerate() {
+            if let Some(later) = changes.get(position + 2 * AHEAD) {
+                later.ends.iter().for_each(|&node| groups.prefetch(node));
+            }
+            if let Some(next) = changes.get(position + AHEAD) {
+                next.ends.iter().for_each(|&node| self.prefetch(groups.of(node)));
+            }
             let ends = change.ends.map(|node| groups.of(node));
             let pulls_apart = (ends[0] != ends[1]) & (change.after > change.before);
             let full_weight = (change.after - change.before).abs();

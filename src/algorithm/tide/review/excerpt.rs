@@ -131,12 +131,13 @@ impl Copier {
             let core = core_numbers[select_unpredictable(is_inner, position, 0) as usize];
             *end = NodeId(select_unpredictable(is_inner, core, anchor));
         }
-        for anchor in anchors {
+        for anchor in &mut *anchors {
             let Place { community, .. } = places[anchor.node];
             anchor.label = around.partition.label(community);
-            anchor.mass = around.masses[anchor.label];
             anchor_numbers[community as usize] = 0;
         }
+        // In a loop of their own, these cache misses overlap.
+        anchors.iter_mut().for_each(|anchor| anchor.mass = around.masses[anchor.label]);
         anchor_numbers[own as usize] = 0;
     }
 }
