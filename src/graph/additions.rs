@@ -117,9 +117,14 @@ impl Additions {
         }
 
         let (mut rest, mut parts) = (&mut links[..], Vec::new());
-        let part_nodes = order.len().div_ceil(rayon::current_num_threads()).max(1);
-        for first in (0..order.len()).step_by(part_nodes) {
-            let offsets = &offsets[first..=order.len().min(first + part_nodes)];
+        let (threads, total) = (rayon::current_num_threads(), offsets[order.len()]);
+        // Each part has about as many links.
+        let cuts =
+            (1..threads).map(|part| offsets.partition_point(|&at| at < total / threads * part));
+        let mut next = 0;
+        for end in cuts.chain([order.len()]) {
+            let first = std::mem::replace(&mut next, end);
+            let offsets = &offsets[first..=end];
             let (part, later) = rest.split_at_mut(offsets[offsets.len() - 1] - offsets[0]);
             parts.push((first, offsets, part));
             rest = later;
