@@ -7,6 +7,12 @@ use crate::policy::{
     REVIEW_SHARE, THOROUGH_EDGES,
 };
 
+/// The allowance of a community that is listed for a look already.
+const LISTED: f32 = f32::INFINITY;
+
+/// The debt of a community whose review is under way.
+const UNDER_REVIEW: u32 = u32::MAX;
+
 /// How a community came to need a review.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Need {
@@ -24,7 +30,7 @@ pub(crate) struct Wear {
     /// The weight at which it is looked at again.
     pub(crate) allowance: f32,
     /// The links of its last review that edge changes have not yet paid for. It waits while there
-    /// are any, and a review under way owes all that can be counted.
+    /// are any.
     pub(crate) debt: u32,
     /// Its [`extent`] at its last review.
     pub(crate) extent_then: f32,
@@ -54,7 +60,7 @@ impl Wear {
         self.debt = self.debt.saturating_sub(LINKS_PER_CHANGE as u32);
         let needs_look = (self.weight >= self.allowance) & (self.debt == 0);
         if needs_look {
-            self.allowance = f32::INFINITY;
+            self.allowance = LISTED;
         }
         needs_look
     }
@@ -95,7 +101,7 @@ impl Wear {
 
     /// Holds further reviews back until this one has [ended](Self::learn).
     pub(super) fn start_review(&mut self) {
-        self.debt = u32::MAX;
+        self.debt = UNDER_REVIEW;
     }
 
     /// From a review that read so many links.
