@@ -108,6 +108,15 @@ pub(crate) const THOROUGH_EDGES: usize = 400_000;
 /// and the bad luck of reviews even out, and such a run seldom finds enough to pay for its moves.
 pub(crate) const LUCKY_EDGES: usize = 50_000;
 
+/// A growing graph tries a higher resolution on a sample of its communities. That has about so many
+/// edges, or more if it needs them to be so many times the largest community.
+pub(crate) const SAMPLE_EDGES: usize = 100_000;
+pub(crate) const SAMPLE_COMMUNITIES: f64 = 8.0;
+
+/// A sample is copied within one batch. If it would be over this share of the graph, all of the graph
+/// is copied instead, a little with each batch.
+pub(crate) const LARGEST_SAMPLE_SHARE: f64 = 0.25;
+
 // The hierarchy
 
 /// A community's parts are reviewed when this share of the weight inside it has changed, or sooner

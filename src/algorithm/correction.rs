@@ -22,9 +22,22 @@ impl Effort {
     }
 }
 
+/// Which other resolutions are worth a try.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Outlook {
+    /// No other is.
+    Settled,
+    /// Only higher ones. They divide communities, so a sample of those can show their worth.
+    Finer,
+    /// Any may be.
+    Open,
+}
+
 /// A partition to be corrected.
 pub(crate) struct Standing<'a> {
     pub(crate) graph: &'a Frozen,
+    /// Where `graph` is a sample, how many times as large the whole graph is. Else 1.
+    pub(crate) copies: f64,
     /// Numbered without gaps.
     pub(crate) labels: &'a [Label],
     pub(crate) resolution: f64,

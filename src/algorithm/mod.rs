@@ -31,7 +31,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use correction::{Effort, Standing, Verdict};
+pub(crate) use correction::{Effort, Outlook, Standing, Verdict};
 pub(crate) use cover::{
     Cover, connected_pieces, label_bound, match_labels, moved_share, renumber, renumber_with,
 };

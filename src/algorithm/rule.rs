@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{Belonging, Findings, Label, Labels, Queue, Reviewing, Threads};
+use super::{Belonging, Findings, Label, Labels, Outlook, Queue, Reviewing, Threads};
 use crate::graph::{EdgeChange, Graph, NodeId};
 
 /// The seeded generator that every algorithm draws from.
@@ -142,9 +142,9 @@ pub(crate) trait Rule: Send + Sync {
         None
     }
 
-    /// Whether the labels give no reason to choose the resolution anew. This may walk the graph.
-    fn is_resolution_settled(&self, _context: &Context<'_>, _threads: Threads<'_>) -> bool {
-        true
+    /// Whether the labels give a reason to choose the resolution anew. This may walk the graph.
+    fn outlook(&self, _context: &Context<'_>, _threads: Threads<'_>) -> Outlook {
+        Outlook::Settled
     }
 
     /// Whether a node with an edge joins some community in any case. The engine then wakes each one

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::pool;
 use super::tracker::{GroupId, Groups, Tracker};
 use crate::algorithm::{
-    Belonging, Context, Findings, Label, Labels, Queue, Reviewing, Rule, Seeds, Threads,
+    Belonging, Context, Findings, Label, Labels, Outlook, Queue, Reviewing, Rule, Seeds, Threads,
 };
 use crate::graph::{Edits, Graph, Neighbourhood, NodeId, lengthen};
 use crate::policy::MOST_EVALUATIONS_PER_NODE;
@@ -178,9 +178,9 @@ impl Scheduler {
         self.with_rule(graph, |rule, context| rule.carry_out(context, findings))
     }
 
-    pub(super) fn is_resolution_settled(&mut self, graph: &Graph, threads: usize) -> bool {
+    pub(super) fn outlook(&mut self, graph: &Graph, threads: usize) -> Outlook {
         pool::beside(threads, |threads| {
-            self.with_rule(graph, |rule, context| rule.is_resolution_settled(context, threads))
+            self.with_rule(graph, |rule, context| rule.outlook(context, threads))
         })
     }
 

@@ -8,7 +8,7 @@ use labeltide::{
 use rand::RngExt;
 
 use crate::audit::Audited;
-use crate::streams::{clique, drifting_groups, mixed_batches, random};
+use crate::streams::{clique, drifting_groups, mixed_batches, random, restored};
 
 /// What folding the records of every level gives.
 #[derive(Default)]
@@ -76,12 +76,6 @@ fn is_connected(detector: &Detector, members: &BTreeSet<Name>) -> bool {
         stack.extend(neighbours.filter(|&other| members.contains(other) && reached.insert(other)));
     }
     reached.len() == members.len()
-}
-
-fn restored(detector: &Detector) -> Detector {
-    let mut bytes = Vec::new();
-    detector.save(&mut bytes).unwrap();
-    Detector::restore(&bytes[..]).unwrap()
 }
 
 fn config(seed: u64) -> Config {

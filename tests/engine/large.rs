@@ -4,11 +4,14 @@ use labeltide::generate::{Benchmark, Lfr};
 use labeltide::{CommunityId, Config, Detector, Event, Loader, StaticGraph, detect, measure};
 use rand::seq::SliceRandom;
 
-use crate::streams::random;
+use crate::streams::{random, restored};
 
 /// With ten edges for each node, in a random order.
 fn planted(nodes: usize) -> (Benchmark, Vec<Event>) {
-    let shape = Lfr::default().nodes(nodes).max_degree(100).min_size(20).max_size(300);
+    shuffled(&Lfr::default().nodes(nodes).max_degree(100).min_size(20).max_size(300))
+}
+
+fn shuffled(shape: &Lfr) -> (Benchmark, Vec<Event>) {
     let benchmark = shape.generate().unwrap();
     let mut events: Vec<Event> = benchmark.events().collect();
     events.shuffle(&mut random(1));
@@ -45,6 +48,24 @@ fn communities_that_only_keep_pace_with_a_growing_graph_are_seldom_reviewed() {
     // A review for each fifth of growth would read 11 links an event.
     let each = (reviewed(late) - before) as f64 / late.len() as f64;
     assert!(each < 7.0, "{each}");
+}
+
+#[test]
+fn a_sample_raises_the_resolution_of_a_growing_graph_early_and_alike_after_a_restore() {
+    let shape = Lfr::default().nodes(300_000).mean_degree(6.0).mixing(0.1);
+    let (_, events) = shuffled(&shape.min_size(20).max_size(100));
+    let mut detector = Detector::new(Config::default()).unwrap();
+    events[..500_000].chunks(1000).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
+    let (before, mut twin) = (detector.stats().resolution, restored(&detector));
+    // The graph doubles at 512,000 edges. A run on all of it would be adopted at 768,000.
+    for (number, batch) in events[500_000..700_000].chunks(1000).enumerate() {
+        if number == 20 {
+            twin = restored(&twin);
+        }
+        assert_eq!(detector.apply_batch(batch).unwrap(), twin.apply_batch(batch).unwrap());
+    }
+    let after = detector.stats().resolution;
+    assert!(after > 2.0 * before, "{before} {after}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Events and configurations to test with.
 
-use labeltide::{Algorithm, Config, Event};
+use labeltide::{Algorithm, Config, Detector, Event};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -68,4 +68,10 @@ pub fn drifting_groups(seed: u64, nodes: u32, events: u32) -> Vec<Event> {
         Event::add_edge(shifted(source), shifted(target)).at(time)
     };
     (0..events).map(event).collect()
+}
+
+pub fn restored(detector: &Detector) -> Detector {
+    let mut bytes = Vec::new();
+    detector.save(&mut bytes).unwrap();
+    Detector::restore(&bytes[..]).unwrap()
 }

@@ -4,7 +4,7 @@ use rand::SeedableRng;
 
 use super::passes::Passes;
 use super::quality::Scored;
-use crate::algorithm::{Effort, Label, Random, Setup, Threads};
+use crate::algorithm::{Label, Random, Setup, Threads};
 use crate::graph::{Frozen, Neighbourhood};
 use crate::policy::CHANCE_MARGIN;
 
@@ -17,7 +17,7 @@ pub(crate) fn is_clear(graph: &(impl Neighbourhood + Sync), labels: &[Label]) ->
 /// Even a random graph has communities of some modularity, the more so the sparser it is. This
 /// takes a batch run on a rewired copy to compare.
 pub(crate) fn is_chance(graph: &Frozen, labels: &[Label], setup: &Setup) -> bool {
-    let passes = Passes { graph, setup, effort: Effort::Thorough, threads: Threads::Current };
+    let passes = Passes::thorough(graph, setup);
     let own = passes.trial(setup.resolution.at_start(), labels.to_vec());
     let rewired = graph.rewired(&mut Random::seed_from_u64(setup.seed));
     let margin = CHANCE_MARGIN + (graph.edge_count() as f64).sqrt().recip();

@@ -15,8 +15,8 @@ pub(in crate::algorithm) fn correct(
     setup: &Setup,
     threads: Threads<'_>,
 ) -> Verdict {
-    let Standing { graph, labels, resolution, published_share, is_given } = *standing;
-    let passes = Passes { graph, setup, effort, threads };
+    let Standing { graph, copies, labels, resolution, published_share, is_given } = *standing;
+    let passes = Passes { graph, copies, setup, effort, threads };
     let current = passes.trial(resolution, labels.to_vec());
     if setup.resolution == Resolution::Auto && outliers(&current.partition.figures).is_some() {
         // An outlier may have drawn in ordinary nodes before it grew.
@@ -44,7 +44,7 @@ pub(in crate::algorithm) fn correct(
         let rival =
             if kept.partition.evidence < current.partition.evidence { &current } else { kept };
         let price = RESOLUTION_PRICE * (moved(&winner) - moved(rival)).max(0.0);
-        let stake = winner.partition.evidence.min(graph.edge_count() as f64);
+        let stake = winner.partition.evidence.min(copies * graph.edge_count() as f64);
         let margin = if winner.resolution > resolution { fit_margin(rival) } else { 0.0 };
         let (needed, Trial { resolution, partition, .. }) = (rival.partition.evidence, winner);
         let is_worth_it =

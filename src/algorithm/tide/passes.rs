@@ -29,12 +29,19 @@ pub(super) struct Trial {
 
 pub(super) struct Passes<'a> {
     pub(super) graph: &'a Frozen,
+    /// See [`Standing::copies`](crate::algorithm::Standing::copies).
+    pub(super) copies: f64,
     pub(super) setup: &'a Setup,
     pub(super) effort: Effort,
     pub(super) threads: Threads<'a>,
 }
 
-impl Passes<'_> {
+impl<'a> Passes<'a> {
+    /// Over a whole graph, on the threads of the current pool.
+    pub(super) fn thorough(graph: &'a Frozen, setup: &'a Setup) -> Self {
+        Self { graph, copies: 1.0, setup, effort: Effort::Thorough, threads: Threads::Current }
+    }
+
     /// How many passes one resolution may take.
     pub(super) fn allowance(&self) -> usize {
         match self.effort {
@@ -44,7 +51,7 @@ impl Passes<'_> {
     }
 
     pub(super) fn trial(&self, resolution: f64, labels: Vec<Label>) -> Trial {
-        let partition = Scored::new(self.graph, labels, self.threads);
+        let partition = Scored::of_sample(self.graph, labels, self.copies, self.threads);
         let score = match self.setup.objective {
             Objective::Modularity => partition.modularity(resolution),
             Objective::Cpm => partition.potts(resolution),
@@ -58,7 +65,7 @@ impl Passes<'_> {
 
     /// Where single moves from singletons end, before any piece has moved.
     pub(super) fn first_moves(&self, resolution: f64) -> Trial {
-        let scoring = Scoring::new(self.setup, resolution, self.graph.volume());
+        let scoring = self.scoring(resolution);
         let level = Level { graph: self.graph, sizes: &[], scoring };
         let mut random = Random::seed_from_u64(self.setup.seed);
         let (mut labels, mut order) = (singletons(self.graph), Order::default());
@@ -70,7 +77,7 @@ impl Passes<'_> {
 
     /// What merges of whole communities make of a partition, at its resolution and of any size.
     pub(super) fn merged(&self, Trial { resolution, partition, .. }: &Trial) -> Trial {
-        let scoring = Scoring::new(self.setup, *resolution, self.graph.volume());
+        let scoring = self.scoring(*resolution);
         let (level, labels) = (Level { graph: self.graph, sizes: &[], scoring }, &partition.labels);
         let (mut steps, mut coarse) = (SharedSteps::new(self.threads), LevelStore::default());
         steps.aggregate(level, labels, label_bound(labels), &mut coarse);
@@ -108,9 +115,13 @@ impl Passes<'_> {
         if side_by_side { self.threads } else { Threads::OnlyThis }.map(items, work)
     }
 
+    fn scoring(&self, resolution: f64) -> Scoring {
+        Scoring::new(self.setup, resolution, self.copies * self.graph.volume())
+    }
+
     /// Each round goes on from the last.
     fn run(&self, resolution: f64, start: Vec<Label>, rounds: usize, salt: u64) -> Trial {
-        let scoring = Scoring::new(self.setup, resolution, self.graph.volume());
+        let scoring = self.scoring(resolution);
         let mut random = Random::seed_from_u64(self.setup.seed.wrapping_add(salt));
         let (mut multilevel, mut steps) = (Multilevel::default(), SharedSteps::new(self.threads));
         let pass =

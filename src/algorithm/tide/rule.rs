@@ -7,12 +7,12 @@ use super::holders::Holders;
 use super::part::{Part, mean_weight};
 use super::quality::Scored;
 use super::review::{Copier, Excerpt, Reviewer, Surroundings, Terms};
-use super::search::is_settled;
+use super::search::outlook;
 use super::slacks::{Slacks, UNKNOWN};
 use super::{Objective, Resolution, given, overlap};
 use crate::algorithm::{
-    Belonging, Context, Destination, Findings, Label, Labels, NodeState, Partition, Reviewing,
-    Rule, Scratch, Setup, Started, Tally, Threads,
+    Belonging, Context, Destination, Findings, Label, Labels, NodeState, Outlook, Partition,
+    Reviewing, Rule, Scratch, Setup, Started, Tally, Threads,
 };
 use crate::graph::{AHEAD, EdgeChange, Graph, Neighbourhood, NodeId, NodeSet, prefetch};
 use crate::policy::{LINKS_PER_CHANGE, SPLIT_MARGIN};
@@ -134,6 +134,9 @@ impl Rule for Tide {
                     context.labels.prefetch(node);
                     self.slacks.prefetch(node);
                 }
+            }
+            if let Some(next) = changes.get(position + AHEAD) {
+                next.ends.iter().for_each(|&node| self.prefetch_label(context.labels.of(node)));
             }
             let [first, second] = change.ends;
             let labels = [context.labels.of(first), context.labels.of(second)];
@@ -267,9 +270,12 @@ impl Rule for Tide {
         (self.setup.resolution == Resolution::Auto).then(|| given::resolution(graph, labels))
     }
 
-    fn is_resolution_settled(&self, context: &Context<'_>, threads: Threads<'_>) -> bool {
-        let partition = || Scored::new(context.graph, context.labels.of_every_slot(), threads);
-        self.setup.resolution != Resolution::Auto || is_settled(&partition(), context.resolution)
+    fn outlook(&self, context: &Context<'_>, threads: Threads<'_>) -> Outlook {
+        if self.setup.resolution != Resolution::Auto {
+            return Outlook::Settled;
+        }
+        let partition = Scored::new(context.graph, context.labels.of_every_slot(), threads);
+        outlook(&partition, context.resolution)
     }
 
     fn keeps_company(&self) -> bool {

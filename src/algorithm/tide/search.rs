@@ -4,7 +4,7 @@ use super::outliers::{Ordinary, outliers};
 use super::passes::{Passes, Trial, house_lone_nodes};
 use super::quality::Scored;
 use super::resolution::Resolution;
-use crate::algorithm::{Effort, Label, Setup, Threads, connected_pieces};
+use crate::algorithm::{Effort, Label, Outlook, Setup, connected_pieces};
 use crate::graph::Frozen;
 use crate::policy::{FIT_MARGIN, RESOLUTION_STEP};
 
@@ -13,7 +13,7 @@ use crate::policy::{FIT_MARGIN, RESOLUTION_STEP};
 const LOWEST: f64 = 0.25;
 
 pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
-    let passes = Passes { graph, setup, effort: Effort::Thorough, threads: Threads::Current };
+    let passes = Passes::thorough(graph, setup);
     let start = setup.resolution.at_start();
     if setup.resolution != Resolution::Auto {
         return connected_pieces(graph, &passes.cold(start).partition.labels);
@@ -43,16 +43,19 @@ fn opening(passes: &Passes<'_>, start: f64) -> Trial {
     passes.warm(fit.filter(|_| is_final()).unwrap_or(start), labels)
 }
 
-/// Whether a search on a large graph would find nothing to try.
-pub(super) fn is_settled(partition: &Scored, resolution: f64) -> bool {
+/// What a search on a large graph would try.
+pub(super) fn outlook(partition: &Scored, resolution: f64) -> Outlook {
     let is_near = |fit: f64| !are_apart(fit.max(1.0), resolution, RESOLUTION_STEP.powi(2));
     let fit = partition.fitted_resolution();
-    let is_best = if partition.evidence > 0.0 {
-        fit.is_none_or(is_near)
-    } else {
-        resolution == 1.0 && fit.is_some_and(|fit| partition.lacks_evidence_at(fit))
-    };
-    is_best && outliers(&partition.figures).is_none()
+    let has_evidence = partition.evidence > 0.0;
+    match fit {
+        _ if outliers(&partition.figures).is_some() => Outlook::Open,
+        _ if has_evidence && fit.is_none_or(is_near) => Outlook::Settled,
+        _ if !has_evidence && resolution != 1.0 => Outlook::Open,
+        Some(fit) if !has_evidence && partition.lacks_evidence_at(fit) => Outlook::Settled,
+        Some(fit) if fit > resolution => Outlook::Finer,
+        _ => Outlook::Open,
+    }
 }
 
 fn are_apart(one: f64, other: f64, step: f64) -> bool {

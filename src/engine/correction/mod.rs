@@ -6,6 +6,7 @@
 mod job;
 mod pace;
 mod proposal;
+mod sorted;
 mod task;
 
 pub(crate) use job::Job;
@@ -13,12 +14,13 @@ pub(super) use pace::BatchSize;
 pub(crate) use pace::Pace;
 pub(crate) use proposal::Proposal;
 
+use self::sorted::SortedGraph;
 use self::task::{Request, Task};
 use super::Config;
 use super::reviews::Reviews;
 use super::scheduler::Scheduler;
 use super::tracker::Tracker;
-use crate::algorithm::{Algorithm, Effort, Resolution};
+use crate::algorithm::{Algorithm, Effort, Outlook, Resolution};
 use crate::graph::{EdgeChange, Edits, Graph, NodeId, slot_mut};
 use crate::policy::{CORRECTION_SHARE, LINKS_PER_CHANGE, LUCKY_EDGES, THOROUGH_EDGES, TOLERANCE};
 
@@ -56,8 +58,8 @@ impl Subject<'_> {
         self.config.has_reviews() && self.graph.edges.pairs > edges
     }
 
-    fn is_resolution_settled(&mut self) -> bool {
-        self.scheduler.is_resolution_settled(self.graph, self.config.threads)
+    fn outlook(&mut self) -> Outlook {
+        self.scheduler.outlook(self.graph, self.config.threads)
     }
 }
 
@@ -139,7 +141,7 @@ impl Corrections {
     /// communities were poor and a batch run may find more.
     fn correct_by_reviews(&mut self, subject: &mut Subject<'_>) -> bool {
         let is_large = subject.has_reviews_and_more_edges_than(THOROUGH_EDGES);
-        if !is_large || self.is_given() || !subject.is_resolution_settled() {
+        if !is_large || self.is_given() || subject.outlook() != Outlook::Settled {
             return false;
         }
         self.drop_pending(subject.graph);
@@ -173,7 +175,8 @@ impl Corrections {
         if let Some(pending) = &self.pending
             && let Some(copy) = graph.go_on_freezing(links)
         {
-            pending.job.start(copy, threads);
+            pending.job.hand_over(copy);
+            pending.job.start(threads);
         }
     }
 
@@ -199,13 +202,24 @@ impl Corrections {
         let is_large = subject.has_reviews_and_more_edges_than(LUCKY_EDGES);
         let is_only_grown = is_large && self.pace.has_doubled(subject.graph);
         let may_skip = is_only_grown || (is_large && !self.pace.calls_for_backstop());
-        if may_skip && subject.is_resolution_settled() {
+        let outlook = if may_skip { subject.outlook() } else { Outlook::Open };
+        if outlook == Outlook::Settled {
             self.pace.learn(0.0);
             return self.pace.restart(subject.graph, false);
         }
         let effort = if is_only_grown { Effort::Glance } else { Effort::Routine };
-        let job = Job::new(self.task(effort, 1.0, subject), subject.graph);
-        let changes_left = (subject.graph.edges.pairs as f64 * CORRECTION_SHARE) as u64;
+        let task = self.task(effort, 1.0, subject);
+        let Subject { seed, config, graph, tracker, .. } = subject;
+        let can_sample = is_only_grown && outlook == Outlook::Finer;
+        let sample =
+            can_sample.then(|| SortedGraph::sample(graph, &tracker.groups, *seed)).flatten();
+        let (edges, job) = match sample {
+            Some(sample) => {
+                (sample.graph.edge_count(), Job::on_sample(task, sample, config.threads))
+            }
+            None => (graph.edges.pairs, Job::new(task, graph)),
+        };
+        let changes_left = (edges as f64 * CORRECTION_SHARE) as u64;
         self.pending = Some(Pending { job, changes_left, disturbed: Vec::new() });
     }
 
@@ -259,7 +273,8 @@ impl Corrections {
     fn take_note(&mut self, proposal: &Proposal, graph: &Graph, scheduler: &mut Scheduler) {
         let &Proposal { ref placements, resolution, gain, .. } = proposal;
         self.counts.finished += 1;
-        self.counts.adopted += u64::from(!placements.is_empty());
+        self.counts.adopted +=
+            u64::from(!placements.is_empty() || resolution != scheduler.resolution());
         self.pace.learn(gain);
         scheduler.set_resolution(resolution);
         scheduler.former_resolution = None;

@@ -1,12 +1,11 @@
 //! One batch run on a frozen graph.
 
 use super::Proposal;
-use crate::algorithm::{
-    Algorithm, Cover, Effort, Label, Members, Setup, Standing, Verdict, match_labels, renumber,
-};
+use super::sorted::SortedGraph;
+use crate::algorithm::{Algorithm, Cover, Effort, Label, Setup, Standing, Verdict, match_labels};
 use crate::engine::tracker::Groups;
 use crate::engine::{Config, pool};
-use crate::graph::{Frozen, Graph, Neighbourhood, NodeId};
+use crate::graph::{Graph, Neighbourhood, NodeId};
 
 /// Enough that some are likely to be undisturbed when the proposal is adopted.
 const ANCHORS: usize = 8;
@@ -34,14 +33,6 @@ pub(super) struct Task {
     pub(super) with_direction: bool,
 }
 
-/// The graph with the nodes of each community side by side, which keeps most reads in the cache.
-pub(super) struct SortedGraph {
-    graph: Frozen,
-    /// The slot of each frozen node.
-    slots: Vec<NodeId>,
-    labels: Vec<Label>,
-}
-
 impl Task {
     pub(super) fn new(request: Request, config: &Config, graph: &Graph, groups: &Groups) -> Self {
         let (mut setup, is_constrained) = (config.setup(), request.algorithm.is_constrained());
@@ -61,27 +52,19 @@ impl Task {
 
     /// `source` is the graph as it was when the task was made.
     pub(super) fn freeze(&self, source: &impl Neighbourhood) -> SortedGraph {
-        let grouped = self.groups.iter().zip((0..).map(NodeId));
-        let (mut groups, nodes): (Vec<Label>, Vec<NodeId>) =
-            grouped.filter(|&(&group, _)| group != Label::NONE).unzip();
-        // The slots of groups differ after a restore, so they must not show in the order.
-        let count = renumber(&mut groups);
-        let members = Members::new(&groups, count);
-        let (slots, labels): (Vec<NodeId>, _) =
-            members.all().iter().map(|&member| (nodes[member], groups[member])).unzip();
-        let graph = Frozen::renumbered(source, &slots, self.with_direction);
-        SortedGraph { graph, slots, labels }
+        SortedGraph::whole(source, &self.groups, self.with_direction)
     }
 
     pub(super) fn propose(&self, sorted: &SortedGraph, threads: usize) -> Proposal {
         let Request { algorithm, effort, resolution, published_share, is_given, .. } = self.request;
-        let SortedGraph { graph, labels, .. } = sorted;
-        let standing = Standing { graph, labels, resolution, published_share, is_given };
+        let &SortedGraph { ref graph, copies, ref labels, .. } = sorted;
+        let standing = Standing { graph, copies, labels, resolution, published_share, is_given };
         let Verdict { cover, resolution, gain } =
             pool::beside(threads, |pool| algorithm.correct(&standing, effort, &self.setup, pool));
         let mut proposal =
             Proposal { placements: Vec::new(), anchors: Vec::new(), resolution, gain };
-        if let Some(cover) = cover {
+        // A sample shows only which resolution is better.
+        if let Some(cover) = cover.filter(|_| copies == 1.0) {
             self.place(sorted, &cover, &mut proposal);
         }
         proposal
