@@ -55,10 +55,12 @@ fn a_sample_raises_the_resolution_of_a_growing_graph_early_and_alike_after_a_res
     let shape = Lfr::default().nodes(300_000).mean_degree(6.0).mixing(0.1);
     let (_, events) = shuffled(&shape.min_size(20).max_size(100));
     let mut detector = Detector::new(Config::default()).unwrap();
-    events[..500_000].chunks(1000).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
+    detector.apply_batch(&events[..55_000]).unwrap();
+    events[55_000..430_000].chunks(1000).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
     let (before, mut twin) = (detector.stats().resolution, restored(&detector));
-    // The graph doubles at 512,000 edges. A run on all of it would be adopted at 768,000.
-    for (number, batch) in events[500_000..700_000].chunks(1000).enumerate() {
+    // The graph doubles for the third time at 440,000 edges. A run on all of it would be adopted
+    // at 660,000.
+    for (number, batch) in events[430_000..600_000].chunks(1000).enumerate() {
         if number == 20 {
             twin = restored(&twin);
         }
