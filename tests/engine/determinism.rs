@@ -4,13 +4,7 @@ use labeltide::{
     Changes, Config, Correction, Detector, Event, Membership, Objective, Stats, Weights,
 };
 
-use crate::streams::{drifting_groups, every_rule, mixed_batches};
-
-fn saved(detector: &Detector) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    detector.save(&mut bytes).unwrap();
-    bytes
-}
+use crate::streams::{drifting_groups, every_rule, mixed_batches, restored, saved};
 
 fn run(
     config: Config,
@@ -22,7 +16,7 @@ fn run(
     for (batch, number) in batches.iter().zip(1_usize..) {
         changes.push(detector.apply_batch(batch).unwrap().clone());
         if number.is_multiple_of(restore_every) {
-            detector = Detector::restore(&saved(&detector)[..]).unwrap();
+            detector = restored(&detector);
         }
     }
     changes.push(detector.correct().clone());

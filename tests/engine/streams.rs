@@ -70,8 +70,12 @@ pub fn drifting_groups(seed: u64, nodes: u32, events: u32) -> Vec<Event> {
     (0..events).map(event).collect()
 }
 
-pub fn restored(detector: &Detector) -> Detector {
+pub fn saved(detector: &Detector) -> Vec<u8> {
     let mut bytes = Vec::new();
     detector.save(&mut bytes).unwrap();
-    Detector::restore(&bytes[..]).unwrap()
+    bytes
+}
+
+pub fn restored(detector: &Detector) -> Detector {
+    Detector::restore(&saved(detector)[..]).unwrap()
 }
