@@ -129,7 +129,7 @@ impl Adjacency {
                         self.leaves.insert(node);
                     }
                 }
-                (before, usize::from(*length) < block.capacity() / 4)
+                (before, usize::from(*length) <= block.capacity() / 4)
             }
             Place::Hub(hub) => {
                 let hub = &mut self.hubs[*hub as usize];

@@ -9,11 +9,12 @@ use std::ops::Range;
 use super::memory::{LINKS_IN_A_LINE, large_vec, make_room, prefetch};
 use super::{Link, NodeId};
 
-/// The links that a block of each class holds. From 8 up, blocks are whole cache lines.
-const CAPACITIES: [u8; 11] = [0, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192];
-pub(super) const LARGEST_BLOCK: usize = CAPACITIES[CAPACITIES.len() - 1] as usize;
+/// The size of a block of each class, in links. From 8 up, blocks are whole cache lines. The last
+/// link of a block leads to its owner, where a table of owners would cost each move a cache miss.
+const SIZES: [u8; 11] = [1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192];
+pub(super) const LARGEST_BLOCK: usize = SIZES[SIZES.len() - 1] as usize - 1;
 
-/// A multiple of every capacity.
+/// A multiple of every size.
 const PAGE_LINKS: usize = 384;
 /// The first segment doubles up to so many pages. More segments follow, so that growth never
 /// copies a large graph.
@@ -43,7 +44,7 @@ impl Block {
 
     #[inline]
     pub(super) fn capacity(self) -> usize {
-        CAPACITIES[usize::from(self.class)].into()
+        usize::from(SIZES[usize::from(self.class)]) - 1
     }
 
     #[inline]
@@ -56,18 +57,17 @@ impl Block {
 #[derive(Default)]
 struct Shelf {
     pages: Vec<u32>,
-    /// The node that each block belongs to.
-    owners: Vec<NodeId>,
+    /// With the gaps.
+    blocks: usize,
     gaps: Vec<Block>,
 }
 
 #[derive(Default)]
 pub(super) struct Blocks {
     segments: Vec<Vec<Page>>,
-    /// Each page's position on its shelf.
-    ranks: Vec<u32>,
+    page_count: usize,
     free_pages: Vec<u32>,
-    shelves: [Shelf; CAPACITIES.len()],
+    shelves: [Shelf; SIZES.len()],
     buffer: Vec<Link>,
 }
 
@@ -115,62 +115,69 @@ impl Blocks {
 
     /// The smallest block with room for `links`, which must be from 1 to [`LARGEST_BLOCK`].
     pub(super) fn allocate(&mut self, owner: NodeId, links: usize) -> Block {
-        let class = CAPACITIES.iter().filter(|&&capacity| usize::from(capacity) < links).count();
-        if let Some(gap) = self.shelves[class].gaps.pop() {
-            let position = self.position_on_shelf(gap);
-            self.shelves[class].owners[position] = owner;
-            return gap;
-        }
-        let position = self.shelves[class].owners.len();
-        if position == self.shelves[class].pages.len() * blocks_in_a_page(class) {
-            let page = self.free_pages.pop().unwrap_or_else(|| self.new_page());
-            self.ranks[page as usize] = self.shelves[class].pages.len() as u32;
-            self.shelves[class].pages.push(page);
-        }
-        self.shelves[class].owners.push(owner);
-        self.block_at(class, position)
+        let class = SIZES.iter().filter(|&&size| usize::from(size) <= links).count();
+        let block = self.shelves[class].gaps.pop().unwrap_or_else(|| self.append(class));
+        self.links_mut(block, block.capacity() + 1)[block.capacity()].node = owner;
+        block
     }
 
     /// Gives a block up. Returns the node whose list has moved into it, if one has.
     pub(super) fn free(&mut self, block: Block) -> Option<NodeId> {
         let class = usize::from(block.class);
-        let last = self.shelves[class].owners.len().checked_sub(1)?;
-        if self.shelves[class].gaps.len() < MOST_GAPS {
-            self.shelves[class].gaps.push(block);
+        let last = self.last_but(0, class)?;
+        let shelf = &mut self.shelves[class];
+        if shelf.gaps.len() < MOST_GAPS {
+            shelf.gaps.push(block);
             return None;
         }
-        let (position, last_block) = (self.position_on_shelf(block), self.block_at(class, last));
-        let shelf = &mut self.shelves[class];
-        let mut heir = shelf.owners.pop().filter(|_| position < last);
-        if last % blocks_in_a_page(class) == 0 {
+        shelf.blocks -= 1;
+        if last.offset == 0 {
             self.free_pages.extend(shelf.pages.pop());
         }
-        if let Some(gap) = shelf.gaps.iter_mut().find(|gap| **gap == last_block) {
-            (*gap, heir) = (block, None);
+        if let Some(gap) = shelf.gaps.iter_mut().find(|gap| **gap == last) {
+            *gap = block;
+            return None;
         }
-        shelf.owners[position] = heir?;
-        self.copy(last_block, block);
-        // The block before it is likely to be the next that moves.
-        self.prefetch(self.block_at(class, last - 1), 0..block.capacity() - 1);
-        heir
+        (last != block).then(|| {
+            self.copy(last, block);
+            self.owner(block)
+        })
     }
 
-    /// The node whose list is likely to fill the next gap of this block's size.
+    /// The node whose list is likely to fill the next gap of this block's size. This asks for the
+    /// list that follows it.
     #[inline]
     pub(super) fn next_heir(&self, block: Block) -> NodeId {
-        self.shelves[usize::from(block.class)].owners.last().copied().unwrap_or(NodeId::NONE)
+        let class = usize::from(block.class);
+        self.last_but(1, class).inspect(|&later| self.prefetch(later, 0..block.capacity()));
+        self.last_but(0, class).map_or(NodeId::NONE, |next| self.owner(next))
     }
 
+    fn append(&mut self, class: usize) -> Block {
+        let position = self.shelves[class].blocks;
+        if position == self.shelves[class].pages.len() * blocks_in_a_page(class) {
+            let page = self.free_pages.pop().unwrap_or_else(|| self.new_page());
+            self.shelves[class].pages.push(page);
+        }
+        self.shelves[class].blocks += 1;
+        self.block_at(class, position)
+    }
+
+    /// The block of a shelf that has so many after it.
+    fn last_but(&self, later: usize, class: usize) -> Option<Block> {
+        Some(self.block_at(class, self.shelves[class].blocks.checked_sub(later + 1)?))
+    }
+
+    fn owner(&self, block: Block) -> NodeId {
+        self.links(block, block.capacity() + 1)[block.capacity()].node
+    }
+
+    /// With its owner.
     fn copy(&mut self, from: Block, to: Block) {
         let mut buffer = std::mem::take(&mut self.buffer);
-        self.links(from, from.capacity()).clone_into(&mut buffer);
+        self.links(from, from.capacity() + 1).clone_into(&mut buffer);
         self.links_mut(to, buffer.len()).copy_from_slice(&buffer);
         self.buffer = buffer;
-    }
-
-    fn position_on_shelf(&self, block: Block) -> usize {
-        self.ranks[block.page as usize] as usize * blocks_in_a_page(block.class.into())
-            + block.start() / block.capacity()
     }
 
     #[inline]
@@ -182,12 +189,12 @@ impl Blocks {
     fn block_at(&self, class: usize, position: usize) -> Block {
         let (rank, within) =
             (position / blocks_in_a_page(class), position % blocks_in_a_page(class));
-        let offset = within * usize::from(CAPACITIES[class]) / OFFSET_UNIT;
+        let offset = within * usize::from(SIZES[class]) / OFFSET_UNIT;
         Block { page: self.shelves[class].pages[rank], offset: offset as u8, class: class as u8 }
     }
 
     fn new_page(&mut self) -> u32 {
-        let page = self.ranks.len();
+        let page = self.page_count;
         if page.is_multiple_of(SEGMENT_PAGES) {
             self.segments.push(large_vec(page.min(SEGMENT_PAGES)));
         }
@@ -196,11 +203,11 @@ impl Blocks {
             make_room(segment, 1);
         }
         segment.push(Page([Link::NONE; PAGE_LINKS]));
-        self.ranks.push(0);
+        self.page_count += 1;
         page as u32
     }
 }
 
 fn blocks_in_a_page(class: usize) -> usize {
-    PAGE_LINKS / usize::from(CAPACITIES[class])
+    PAGE_LINKS / usize::from(SIZES[class])
 }
