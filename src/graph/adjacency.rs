@@ -156,10 +156,18 @@ impl Adjacency {
         prefetch(self.entries.get(node.index()));
     }
 
+    /// Asks for one line of the node's list, in few instructions. This reads the node's entry.
+    #[inline]
+    pub(super) fn prefetch_page(&self, node: NodeId) {
+        if let Some(Place::Block { block, length }) = self.place(node) {
+            prefetch(self.blocks.links(block, usize::from(length) + 1).last());
+        }
+    }
+
     /// Reads the node's entry, so that should be asked for first.
     #[inline]
     pub(crate) fn prefetch_list(&self, node: NodeId) {
-        match self.entries.get(node.index()).map(|entry| entry.place) {
+        match self.place(node) {
             Some(Place::Block { block, length }) => self.blocks.prefetch(block, 0..length.into()),
             Some(Place::Hub(hub)) => prefetch_links(&self.hubs[hub as usize].links),
             None => {}
@@ -170,7 +178,7 @@ impl Adjacency {
     /// that is likely to be new, only the shorter list is searched, and the other grows at its end.
     #[inline]
     pub(super) fn prefetch_edge(&self, ends: Ends, is_likely_new: bool) {
-        let place = |node: NodeId| self.entries.get(node.index()).unwrap_or(&Entry::EMPTY).place;
+        let place = |node: NodeId| self.place(node).unwrap_or(Entry::EMPTY.place);
         let (first, second) = (place(ends[0]), place(ends[1]));
         let is_first_shorter = first.search_cost() <= second.search_cost();
         for (place, is_shorter) in [(first, is_first_shorter), (second, !is_first_shorter)] {
@@ -184,6 +192,11 @@ impl Adjacency {
                 Place::Hub(hub) => prefetch(self.hubs[hub as usize].links.last()),
             }
         }
+    }
+
+    #[inline]
+    fn place(&self, node: NodeId) -> Option<Place> {
+        self.entries.get(node.index()).map(|entry| entry.place)
     }
 
     fn push_with_more_room(&mut self, node: NodeId, link: Link) {

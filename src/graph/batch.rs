@@ -16,6 +16,10 @@ const CACHED_EVENTS: usize = 256;
 /// A graph with fewer edges stays in the cache.
 pub(super) const CACHED_EDGES: usize = 50_000;
 
+/// On a graph with more edges, the processor seldom knows where the page of a list is. A prefetch
+/// waits until it has found out, so only those that follow each other closely overlap.
+const MAPPED_EDGES: usize = 2_000_000;
+
 /// The slots of an event's names, or [`NodeId::NONE`] for one that had none when it was looked up.
 pub(super) type Known = [NodeId; 2];
 
@@ -96,6 +100,7 @@ impl Graph {
     ) {
         const RING: usize = 4 * AHEAD;
         let (mut keys, mut slots) = ([[Key::NONE; 2]; RING], [UNKNOWN; RING]);
+        let is_vast = self.edges.pairs > MAPPED_EDGES;
         for step in 0..events.len() + 3 * AHEAD {
             let behind =
                 |stages| Some(step.wrapping_sub(stages * AHEAD)).filter(|&at| at < events.len());
@@ -104,6 +109,10 @@ impl Graph {
             }
             if let Some(at) = behind(1) {
                 slots[at % RING] = self.look_up(&events[at], keys[at % RING], prefetch);
+            }
+            if is_vast && step.is_multiple_of(AHEAD) {
+                let next = &slots[step.wrapping_sub(2 * AHEAD) % RING..][..AHEAD];
+                next.as_flattened().iter().for_each(|&it| self.edges.adjacency.prefetch_page(it));
             }
             if let Some(at) = behind(2) {
                 self.prefetch_lists(&events[at], slots[at % RING], prefetch);

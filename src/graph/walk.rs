@@ -6,8 +6,8 @@ use super::{Graph, Neighbourhood, NodeId, prefetch_links};
 /// More requests than this at once would only queue.
 const MOST_NEIGHBOURS: usize = 64;
 
-/// A walk asks for a node's entry twice so many steps ahead, and for its links so many.
-const STEPS: usize = 6;
+/// A walk asks for a node's links at least so many steps ahead, and for its entry twice so many.
+const STEPS: usize = 8;
 
 /// For a walk over so many slots in turn that has reached `node`, asks for a later one's links.
 #[inline]
@@ -21,20 +21,16 @@ impl Graph {
     /// For a walk over the links of `nodes` that has reached `position`, asks for later steps' links.
     #[inline]
     pub(crate) fn read_links_ahead(&self, nodes: &[NodeId], position: usize) {
-        if self.edges.pairs <= CACHED_EDGES {
-            return;
+        if self.edges.pairs > CACHED_EDGES && position.is_multiple_of(STEPS) {
+            self.ask_for_links(&nodes[position..], position == 0);
         }
-        let adjacency = &self.edges.adjacency;
-        if position == 0 {
-            nodes.iter().take(2 * STEPS).for_each(|&node| adjacency.prefetch_entry(node));
-            nodes.iter().take(STEPS).for_each(|&node| adjacency.prefetch_list(node));
-        }
-        if let Some(&node) = nodes.get(position + 2 * STEPS) {
-            adjacency.prefetch_entry(node);
-        }
-        if let Some(&node) = nodes.get(position + STEPS) {
-            adjacency.prefetch_list(node);
-        }
+    }
+
+    /// Asks for many nodes at once, so that the processor looks for their pages side by side.
+    fn ask_for_links(&self, rest: &[NodeId], is_start: bool) {
+        let until = |end| rest.iter().take(end).skip(if is_start { 0 } else { end - STEPS });
+        until(3 * STEPS).for_each(|&node| self.edges.adjacency.prefetch_entry(node));
+        until(2 * STEPS).for_each(|&node| self.edges.adjacency.prefetch_list(node));
     }
 
     /// As [`read_links_ahead`](Self::read_links_ahead), and `prefetch` is told of later nodes and of
