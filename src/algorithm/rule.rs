@@ -65,8 +65,11 @@ pub(crate) trait Partition: Sync {
     /// By slot.
     fn places(&self) -> &[Place];
 
-    /// Of a [`Place::community`].
-    fn label(&self, community: u32) -> Label;
+    /// The label, the size and the volume of a [`Place::community`].
+    fn describe(&self, community: u32) -> (Label, usize, f64);
+
+    /// Hints that it is about to be [described](Self::describe).
+    fn prefetch_community(&self, community: u32);
 }
 
 /// One node's state as a snapshot holds it. Each rule documents what it keeps where.

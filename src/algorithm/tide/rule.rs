@@ -84,13 +84,8 @@ impl Tide {
         Terms { scoring, yardstick: context.yardstick, seed: context.seeds.draw() }
     }
 
-    fn surroundings<'a>(
-        &'a self,
-        context: &'a Context<'_>,
-        partition: &'a dyn Partition,
-    ) -> Surroundings<'a> {
-        let (graph, masses) = (context.graph, self.holders.masses());
-        Surroundings { graph, partition, masses, leaves: self.leaves(graph) }
+    fn surroundings<'a>(&self, graph: &'a Graph, partition: &'a dyn Partition) -> Surroundings<'a> {
+        Surroundings { graph, partition, leaves: self.leaves(graph) }
     }
 
     /// Returns the gain, which is zero if the part stays.
@@ -226,7 +221,7 @@ impl Rule for Tide {
         threads: Threads<'_>,
     ) -> Vec<Findings> {
         let terms = self.terms(context);
-        let around = self.surroundings(context, partition);
+        let around = self.surroundings(context.graph, partition);
         threads.map_with(&self.workspaces, communities, |(copier, reviewer), members| {
             reviewer.review(copier.copy(around, members), terms)
         })
@@ -240,7 +235,7 @@ impl Rule for Tide {
         threads: Threads<'_>,
     ) -> Option<(Arc<dyn Reviewing>, usize)> {
         let terms = self.terms(context);
-        let around = self.surroundings(context, partition);
+        let around = self.surroundings(context.graph, partition);
         let excerpts = threads.map_with(&self.workspaces, communities, |(copier, _), members| {
             copier.copy(around, members).clone()
         });

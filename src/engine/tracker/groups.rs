@@ -55,8 +55,13 @@ impl Partition for Groups {
         &self.places
     }
 
-    fn label(&self, community: u32) -> Label {
-        self.groups[GroupId(community)].label
+    fn describe(&self, community: u32) -> (Label, usize, f64) {
+        let group = &self.groups[GroupId(community)];
+        (group.label, group.members.len(), group.volume)
+    }
+
+    fn prefetch_community(&self, community: u32) {
+        prefetch(self.groups.get(community as usize));
     }
 }
 

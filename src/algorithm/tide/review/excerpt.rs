@@ -51,13 +51,15 @@ pub(in crate::algorithm::tide) struct Copier {
     core_numbers: Vec<u32>,
     /// By community, its anchor's number, or zero.
     anchor_numbers: Vec<u32>,
+    /// Each neighbouring community, with the first of its members that a link led to.
+    met: Vec<(NodeId, u32)>,
 }
 
 impl Default for Copier {
     fn default() -> Self {
         let (mass, cores, pieces, anchors) = Default::default();
         let excerpt = Excerpt { label: Label::NONE, mass, cores, pieces, anchors };
-        Self { excerpt, core_numbers: Vec::new(), anchor_numbers: Vec::new() }
+        Self { excerpt, core_numbers: Vec::new(), anchor_numbers: Vec::new(), met: Vec::new() }
     }
 }
 
@@ -68,8 +70,7 @@ impl Copier {
         members: &[NodeId],
     ) -> &Excerpt {
         let own = around.partition.places()[members[0]].community;
-        self.excerpt.label = around.partition.label(own);
-        self.excerpt.mass = around.masses[self.excerpt.label];
+        (self.excerpt.label, self.excerpt.mass) = around.label_and_mass(own);
         self.select_cores(around.leaves, members);
         self.copy_links(around);
         self.add_anchors(around, own);
@@ -108,12 +109,12 @@ impl Copier {
 
     /// Leads each link to a core or an anchor.
     fn add_anchors(&mut self, around: Surroundings<'_>, own: u32) {
-        let Self { excerpt: Excerpt { pieces, anchors, .. }, core_numbers, anchor_numbers } = self;
+        let Self { excerpt, core_numbers, anchor_numbers, met } = self;
+        let Excerpt { pieces, anchors, .. } = excerpt;
         let places = around.partition.places();
         lengthen(anchor_numbers, own as usize + 1, || 0);
         // Never read as a number, but not zero either.
         anchor_numbers[own as usize] = 1;
-        anchors.clear();
         let (first_anchor, links) = (pieces.len(), pieces.all_links_mut());
         links.iter().take(3 * AHEAD).for_each(|link| prefetch(places.get(link.node.index())));
         for at in 0..links.len() {
@@ -122,22 +123,22 @@ impl Copier {
             let Place { community, position } = places[*end];
             let mut anchor = anchor_numbers.get(community as usize).copied().unwrap_or(0);
             if anchor == 0 {
-                anchor = (first_anchor + anchors.len()) as u32;
+                anchor = (first_anchor + met.len()) as u32;
                 lengthen(anchor_numbers, community as usize + 1, || 0);
                 anchor_numbers[community as usize] = anchor;
-                anchors.push(Anchor { node: *end, label: Label::NONE, mass: Mass::default() });
+                around.partition.prefetch_community(community);
+                met.push((*end, community));
             }
             let is_inner = community == own;
             let core = core_numbers[select_unpredictable(is_inner, position, 0) as usize];
             *end = NodeId(select_unpredictable(is_inner, core, anchor));
         }
-        for anchor in &mut *anchors {
-            let Place { community, .. } = places[anchor.node];
-            anchor.label = around.partition.label(community);
+        anchors.clear();
+        anchors.extend(met.drain(..).map(|(node, community)| {
             anchor_numbers[community as usize] = 0;
-        }
-        // In a loop of their own, these cache misses overlap.
-        anchors.iter_mut().for_each(|anchor| anchor.mass = around.masses[anchor.label]);
+            let (label, mass) = around.label_and_mass(community);
+            Anchor { node, label, mass }
+        }));
         anchor_numbers[own as usize] = 0;
     }
 }

@@ -21,7 +21,7 @@ use self::order::lightest_first;
 use self::pieces::Pieces;
 use self::placement::Placement;
 use super::choice::{Mass, Scoring, price_share};
-use crate::algorithm::{Findings, Partition, Random};
+use crate::algorithm::{Findings, Label, Partition, Random};
 use crate::graph::{Graph, NodeId, NodeSet};
 
 /// The live partition, as reviews read it.
@@ -29,8 +29,15 @@ use crate::graph::{Graph, NodeId, NodeSet};
 pub(super) struct Surroundings<'a> {
     pub(super) graph: &'a Graph,
     pub(super) partition: &'a dyn Partition,
-    pub(super) masses: &'a [Mass],
     pub(super) leaves: &'a NodeSet,
+}
+
+impl Surroundings<'_> {
+    #[inline]
+    fn label_and_mass(self, community: u32) -> (Label, Mass) {
+        let (label, size, volume) = self.partition.describe(community);
+        (label, Mass { volume, size: size as u32 })
+    }
 }
 
 /// What the reviews that start together go by.
