@@ -37,6 +37,10 @@ impl SortedGraph {
         Self { graph, copies: 1.0, slots, labels }
     }
 
+    pub(super) fn is_sample(&self) -> bool {
+        self.copies != 1.0
+    }
+
     /// Some whole communities, drawn at random. `None` if a fair sample is much of the graph.
     pub(super) fn sample(graph: &Graph, groups: &Groups, seed: u64) -> Option<Self> {
         let (volume, nodes) = (2.0 * graph.edges.total_weight, graph.names.len() as f64);

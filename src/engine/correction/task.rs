@@ -64,7 +64,7 @@ impl Task {
         let mut proposal =
             Proposal { placements: Vec::new(), anchors: Vec::new(), resolution, gain };
         // A sample shows only which resolution is better.
-        if let Some(cover) = cover.filter(|_| copies == 1.0) {
+        if let Some(cover) = cover.filter(|_| !sorted.is_sample()) {
             self.place(sorted, &cover, &mut proposal);
         }
         proposal
