@@ -44,7 +44,13 @@ impl Block {
 
     #[inline]
     pub(super) fn capacity(self) -> usize {
-        usize::from(SIZES[usize::from(self.class)]) - 1
+        self.size() - 1
+    }
+
+    /// With the link to its owner.
+    #[inline]
+    fn size(self) -> usize {
+        SIZES[usize::from(self.class)].into()
     }
 
     #[inline]
@@ -117,7 +123,7 @@ impl Blocks {
     pub(super) fn allocate(&mut self, owner: NodeId, links: usize) -> Block {
         let class = SIZES.iter().filter(|&&size| usize::from(size) <= links).count();
         let block = self.shelves[class].gaps.pop().unwrap_or_else(|| self.append(class));
-        self.links_mut(block, block.capacity() + 1)[block.capacity()].node = owner;
+        self.links_mut(block, block.size())[block.capacity()].node = owner;
         block
     }
 
@@ -169,13 +175,13 @@ impl Blocks {
     }
 
     fn owner(&self, block: Block) -> NodeId {
-        self.links(block, block.capacity() + 1)[block.capacity()].node
+        self.links(block, block.size())[block.capacity()].node
     }
 
     /// With its owner.
     fn copy(&mut self, from: Block, to: Block) {
         let mut buffer = std::mem::take(&mut self.buffer);
-        self.links(from, from.capacity() + 1).clone_into(&mut buffer);
+        self.links(from, from.size()).clone_into(&mut buffer);
         self.links_mut(to, buffer.len()).copy_from_slice(&buffer);
         self.buffer = buffer;
     }
