@@ -63,10 +63,11 @@ impl Decoder {
         table::lone_row(&line, &self.settings)?.map_or(Ok(None), |values| self.interpret(&values))
     }
 
-    /// A decoder for the lines below this one, if it is a table's header.
-    pub(crate) fn after_header(&self, line: &[u8]) -> Option<Self> {
+    /// A decoder for the lines below this one, if it is a table's header, and the layout in words.
+    pub(crate) fn after_header(&self, line: &[u8]) -> Option<(Self, String)> {
         let line = str::from_utf8(within_limit(line).ok()?).ok()?;
-        table::below_header(line, &self.settings).map(|settings| Self { settings })
+        table::below_header(line, &self.settings)
+            .map(|(settings, words)| (Self { settings }, words))
     }
 
     pub(crate) fn has_columns(&self) -> bool {

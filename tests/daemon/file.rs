@@ -159,6 +159,21 @@ fn a_wild_timestamp_cannot_empty_the_window() {
 }
 
 #[test]
+fn past_years_are_not_the_future() {
+    let input = b"source,target,time\na,b,2001\nwild,b,9000\nc,d,2010\n";
+    let (nodes, log) = pipe("--window 2y --time-unit years", input);
+    assert_eq!(nodes, ["c", "d"]);
+    assert!(log.contains("the time 9000 is further in the future"), "{log}");
+}
+
+#[test]
+fn the_columns_of_a_header_that_are_not_used_are_named() {
+    let input = b"source,target,count\na,b,5\n";
+    assert!(pipe("", input).1.contains(r#"not used: "count""#));
+    assert!(pipe("--weight-column count", input).1.contains(r#"weight is "count""#));
+}
+
+#[test]
 fn a_counter_that_looks_like_a_date_stays_a_counter() {
     let edge =
         |source, time| format!("{{\"source\":\"{source}\",\"target\":\"hub\",\"time\":{time}}}\n");

@@ -150,7 +150,8 @@ impl Decoder {
 
     /// Takes a table's columns from the line, if it is a header.
     pub(super) fn heed_header(&mut self, line: &[u8]) {
-        if let Some(events) = self.events.after_header(line) {
+        if let Some((events, layout)) = self.events.after_header(line) {
+            tracing::info!("input: {layout}");
             self.events = events;
         }
     }

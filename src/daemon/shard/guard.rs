@@ -6,6 +6,7 @@
 
 use std::time::Duration;
 
+use super::wall_time::wall_time;
 use crate::Config;
 use crate::daemon::Settings;
 use crate::event::{Span, Time, TimeUnit};
@@ -28,7 +29,7 @@ impl Guard {
 
     /// The latest time that an event may have at `now`, which counts from the Unix epoch.
     pub fn horizon(&self, now: Duration) -> Option<Time> {
-        Some(Span::from(now + self.max_future?).in_unit(self.unit))
+        Some(wall_time(now + self.max_future?, self.unit))
     }
 
     pub fn check(

@@ -8,6 +8,7 @@ mod guard;
 mod live_rows;
 mod restart;
 mod stories;
+mod wall_time;
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry::{Occupied, Vacant};
@@ -16,9 +17,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+use self::wall_time::wall_time;
 use super::record::{Content, Entry, Record, Reject};
 use super::{Plan, Settings};
-use crate::event::{Name, Span};
+use crate::event::Name;
 use crate::output::Told;
 use crate::snapshot::stored::StoredDetector;
 use crate::snapshot::{Position, Snapshot, SnapshotError, StoredShard};
@@ -238,7 +240,7 @@ impl Shard {
             }
         }
         if cue.tick {
-            batch.tick(Span::from(cue.since_epoch()).in_unit(self.config.time_unit));
+            batch.tick(wall_time(cue.since_epoch(), self.config.time_unit));
         }
         let (events_digest, mut changes) = (batch.digest(), GraphChanges::new());
         for (graph, events) in batch.into_events() {

@@ -263,15 +263,17 @@ pub(super) fn lone_row<'a>(
     layout.values(&mut cells).map(Some)
 }
 
-/// The settings by which each row below `line` can be read alone, if that is a header.
-pub(super) fn below_header(line: &str, settings: &Settings) -> Option<Settings> {
+/// The settings by which each row below `line` can be read alone, if that is a header, and the
+/// layout in words.
+pub(super) fn below_header(line: &str, settings: &Settings) -> Option<(Settings, String)> {
     let layout =
         Layout::find(Sample::take(line, true, settings), settings, &mut Interpreter::new(settings))
             .ok()?;
     let role = |index| Role::ALL.into_iter().find(|&role| layout.places[role] == Some(index));
     let columns = Some(Columns((0..layout.width).map(role).collect()));
     let delimiter = Some(layout.dialect.delimiter);
-    (layout.start.0 > 0).then(|| Settings { columns, delimiter, ..settings.clone() })
+    let below = Settings { columns, delimiter, ..settings.clone() };
+    (layout.start.0 > 0).then_some((below, layout.description))
 }
 
 /// The settings by which each row can be read alone, in a table that begins with these.
