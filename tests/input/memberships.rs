@@ -36,6 +36,19 @@ fn every_form_gives_the_same_partition() {
 }
 
 #[test]
+fn of_a_hierarchy_only_the_top_level_is_read() {
+    let counts = |rows: &str| {
+        let scratch = Scratch::with("found", format!("node,level,community,parent\n{rows}"));
+        let scores = scores(&scratch, "evaluate found --truth found --json");
+        ["nodes", "communities", "overlapping_nodes"].map(|key| scores[key].as_u64().unwrap())
+    };
+    assert_eq!(counts("a,0,1,\na,1,3,1\nb,0,1,\nb,1,4,1\nc,0,2,\n"), [3, 2, 0]);
+    assert_eq!(counts("a,2,5,3\na,1,3,1\nb,1,4,1\n"), [2, 2, 0]);
+    // With one row for each node, a level is only a fact about it.
+    assert_eq!(counts("a,0,1,\nb,1,1,a\nc,1,2,a\n"), [3, 2, 0]);
+}
+
+#[test]
 fn further_communities_on_a_line_overlap() {
     let scratch = Scratch::with("found", "1 7\n2 7 9\n3 9 \n");
     assert_eq!(scores(&scratch, "evaluate found --truth found --json")["overlapping_nodes"], 1);

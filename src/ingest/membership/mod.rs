@@ -154,6 +154,9 @@ impl Table {
         let mut entries = Vec::with_capacity(rows.len());
         for (number, (row, &place)) in rows.iter().zip(&self.places[shape.first_row..]).enumerate()
         {
+            if !shape.includes(row) {
+                continue;
+            }
             let entry = |index| {
                 let share =
                     shape.belonging.map(|at| row.cell(at)).filter(|share| !share.is_empty());

@@ -35,6 +35,8 @@ pub(super) struct Shape {
     /// The node's communities, or the community's members.
     pub others: Range<usize>,
     pub belonging: Option<usize>,
+    /// In a hierarchy, the column of levels and the one level that is read.
+    level: Option<(usize, i64)>,
     pub description: String,
 }
 
@@ -63,6 +65,11 @@ impl Shape {
             }
             None => Self::by_content(rows, title_rows(rows).max(usize::from(has_header))),
         }
+    }
+
+    /// Whether a row from the [first](Self::first_row) on is part of the membership.
+    pub fn includes(&self, row: &Row<'_>) -> bool {
+        self.level.is_none_or(|(at, top)| row.cell(at).parse() == Ok(top))
     }
 
     /// Takes a row for a header if it names a node and a community. The first row need only name a node.
@@ -117,13 +124,23 @@ impl Shape {
         let is_earlier =
             |row: &Row<'_>| step.is_some_and(|at| row.cell(at) != body[body.len() - 1].cell(at));
         let first_row = start + 1 + body.iter().rposition(is_earlier).map_or(0, |last| last + 1);
-        let is_unused = |&at: &usize| ![Some(community), step, belonging].contains(&Some(at));
+        // The levels of a hierarchy would pass for communities that overlap.
+        let levels = find(&["parent"]).and(find(&["level"])).filter(|&at| at != community);
+        let level = levels.and_then(|at| Some((at, top_level(body, node, at)?)));
+        let used = [Some(community), step, belonging, level.map(|(at, _)| at)];
+        let is_unused = |&at: &usize| !used.contains(&Some(at));
         let unused: Vec<_> = free().filter(is_unused).map(|at| &header[at]).collect();
         let mut description = format!(
             "membership, node is {}, community is {}",
             quoted(&header[node]),
             quoted(&header[community])
         );
+        if first_row > start + 1 {
+            description += ", last step only";
+        }
+        if let Some((_, top)) = level {
+            description += &format!(", level {top} only");
+        }
         if !unused.is_empty() {
             description += &format!(" (not used: {})", names::listing(&unused));
         }
@@ -132,6 +149,7 @@ impl Shape {
             node: Some(node),
             others: community..community + 1,
             belonging,
+            level,
             description,
         }))
     }
@@ -173,12 +191,19 @@ impl Shape {
             1 => format!("membership, node in column 1, community in column {}", others.end),
             _ => "membership, a node and its communities on each line".to_owned(),
         };
-        Self { first_row, node: Some(0), others, belonging, description }
+        Self { first_row, node: Some(0), others, belonging, level: None, description }
     }
 
     fn by_lines(first_row: usize) -> Self {
         let description = "membership, a community's members on each line".to_owned();
-        Self { first_row, node: None, others: 0..usize::MAX, belonging: None, description }
+        Self {
+            first_row,
+            node: None,
+            others: 0..usize::MAX,
+            belonging: None,
+            level: None,
+            description,
+        }
     }
 }
 
@@ -192,6 +217,12 @@ fn title_rows(rows: &[Row<'_>]) -> usize {
     }
     let labels = column(&rows[words..], 1);
     rows[..words].iter().take_while(|row| !labels.contains(row.cell(1))).count()
+}
+
+/// The lowest number in a column of levels, if some node has several rows.
+fn top_level(rows: &[Row<'_>], nodes: usize, levels: usize) -> Option<i64> {
+    let numbers: Option<Vec<i64>> = column(rows, levels).iter().map(|it| it.parse().ok()).collect();
+    numbers?.into_iter().min().filter(|_| column(rows, nodes).len() < rows.len())
 }
 
 fn numbered(name: &str, width: usize) -> Option<usize> {
