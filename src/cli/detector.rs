@@ -14,7 +14,7 @@ pub(super) struct DetectorArgs {
     /// How to find communities [default: tide]
     #[arg(long, value_name = "NAME", value_parser = algorithms(), ignore_case = true)]
     algorithm: Option<Algorithm>,
-    /// Count each addition only this long: 30d, 12h, or a number in the log's own unit
+    /// Count each addition only this long: 30d, 12h, 5m (minutes), or a number in the log's own unit
     #[arg(long, value_name = "SPAN")]
     window: Option<Span>,
     /// How to read an edge's summed weight: as it is, or as ln(1 + w) [default: linear]
@@ -23,7 +23,7 @@ pub(super) struct DetectorArgs {
     /// What tide maximises; with cpm nothing far away matters, and --resolution is a density [default: modularity]
     #[arg(long, value_name = "NAME", value_parser = one_of(&[Objective::Modularity, Objective::Cpm]))]
     objective: Option<Objective>,
-    /// Higher gives smaller communities; 1 is plain modularity [default: auto]
+    /// Higher gives smaller communities; 1 is plain modularity (tide) [default: auto]
     #[arg(long, value_name = "auto|NUMBER")]
     resolution: Option<Resolution>,
     /// What corrects drift: the algorithm's own batch run, nothing, or another algorithm [default: auto]

@@ -96,7 +96,7 @@ impl Source {
     /// Refuses a setting that needs times on a log that has none. A pipe's may be still to come.
     pub(super) fn ensure_times(&self, key: &'static str) -> Result<()> {
         let needs =
-            self.word("needs times, and the log has none; name their column with --columns");
+            self.word("needs times, and the log has none; name their column with --time-column");
         Ok(ConfigError::unless(self.info.timed || self.is_empty || self.info.stream, key, needs)?)
     }
 

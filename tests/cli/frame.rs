@@ -42,7 +42,7 @@ fn wrong_usage_exits_with_2() {
         ("--windw 1d", "--window"),
         ("--window soon", "not a length of time"),
         ("--window 0", "longer than zero"),
-        ("--window 1d", "needs times"),
+        ("--window 1d", "needs times, and the log has none; name their column with --time-column"),
         ("--every 1d", "needs times"),
         ("--every 1 --every-events 1", "cannot be used with"),
         ("--batch 0", "--batch"),
