@@ -8,6 +8,8 @@ import re
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -183,3 +185,15 @@ def test_the_annotations_have_the_librarys_keys():
     reading = known(lambda it: _native.detect(labeltide._edges.Input(reading=it), "{}", "{}"))
     assert reading ^ set(_settings.ReadingSettings.__annotations__) == {"graph_column", "quiet"}
     assert labeltide.Detector().stats().keys() == labeltide.Stats.__annotations__.keys()
+
+
+def test_a_stored_detector_opens_with_each_kind_of_node():
+    """The file never changes once it has been released. Until then, UPDATE_FIXTURES=1 writes it."""
+    file = Path(__file__).parent / "fixtures/format-2.pickle"
+    groups = [[7, -(2**70), "7"], ["ada", ("ada", 1), "marked\u2060"]]
+    if "UPDATE_FIXTURES" in os.environ:
+        detector = labeltide.Detector()
+        detector.update([pair for group in groups for pair in combinations(group, 2)])
+        file.write_bytes(pickle.dumps(detector, protocol=4))
+    expected = {node: number for number, group in enumerate(groups) for node in group}
+    assert pickle.loads(file.read_bytes()).membership() == expected

@@ -13,10 +13,15 @@ use labeltide::{Detector, Event};
 use crate::scratch::Scratch;
 use crate::stream::{events, incremental};
 
-const NEWEST: u32 = 2;
+pub const NEWEST: u32 = 2;
 
-fn path(format: u32, name: &str) -> PathBuf {
+pub fn path(format: u32, name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{format}/{name}"))
+}
+
+pub fn prepare_to_write() {
+    assert!(std::env::var_os("UPDATE_FIXTURES").is_some(), "set UPDATE_FIXTURES=1 to write them");
+    fs::create_dir_all(path(NEWEST, "")).unwrap();
 }
 
 struct Fixture {
@@ -115,8 +120,7 @@ fn each_knows_the_log_that_made_it() {
 #[cfg(feature = "cli")]
 #[ignore = "writes the fixtures"]
 fn write_fixtures() {
-    assert!(std::env::var_os("UPDATE_FIXTURES").is_some(), "set UPDATE_FIXTURES=1 to write them");
-    fs::create_dir_all(path(NEWEST, "")).unwrap();
+    prepare_to_write();
     for fixture in Fixture::all().iter().filter(|fixture| fixture.format == NEWEST) {
         let (scratch, line) = fixture.replay();
         let membership = scratch.run(&format!("{line} --snapshot-events 1000")).stdout;

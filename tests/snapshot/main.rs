@@ -4,6 +4,7 @@ mod damage;
 mod fixtures;
 #[cfg(feature = "cli")]
 mod kill;
+mod mid_stream;
 #[cfg(feature = "cli")]
 mod next_log;
 mod round_trip;
