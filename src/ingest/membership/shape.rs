@@ -36,7 +36,7 @@ pub(super) struct Shape {
     pub others: Range<usize>,
     pub belonging: Option<usize>,
     /// In a hierarchy, the column of levels and the one level that is read.
-    level: Option<(usize, i64)>,
+    level: Option<(usize, f64)>,
     pub description: String,
 }
 
@@ -69,7 +69,7 @@ impl Shape {
 
     /// Whether a row from the [first](Self::first_row) on is part of the membership.
     pub fn includes(&self, row: &Row<'_>) -> bool {
-        self.level.is_none_or(|(at, top)| row.cell(at).parse() == Ok(top))
+        !self.level.is_some_and(|(at, top)| row.cell(at).parse().is_ok_and(|it: f64| it > top))
     }
 
     /// Takes a row for a header if it names a node and a community. The first row need only name a node.
@@ -220,9 +220,9 @@ fn title_rows(rows: &[Row<'_>]) -> usize {
 }
 
 /// The lowest number in a column of levels, if some node has several rows.
-fn top_level(rows: &[Row<'_>], nodes: usize, levels: usize) -> Option<i64> {
-    let numbers: Option<Vec<i64>> = column(rows, levels).iter().map(|it| it.parse().ok()).collect();
-    numbers?.into_iter().min().filter(|_| column(rows, nodes).len() < rows.len())
+fn top_level(rows: &[Row<'_>], nodes: usize, levels: usize) -> Option<f64> {
+    let numbers = column(rows, levels).into_iter().filter_map(|it| it.parse().ok());
+    numbers.reduce(f64::min).filter(|_| column(rows, nodes).len() < rows.len())
 }
 
 fn numbered(name: &str, width: usize) -> Option<usize> {
