@@ -17,8 +17,10 @@ mkdir "$scratch/package"
 tar -xzf "$package" -C "$scratch/package" --strip-components 1
 cd "$scratch"
 
-cargo install --locked --debug --root from-package --path package
-cargo install --locked --debug --root from-git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)"
+# These programs only replay the sample, so our own crate needs no optimising.
+install=(cargo install --locked --debug --config profile.dev.package.labeltide.opt-level=0)
+"${install[@]}" --root from-package --path package
+"${install[@]}" --root from-git --git "file://$checkout" --rev "$(git -C "$checkout" rev-parse HEAD)"
 for root in from-package from-git; do
     "$root/bin/labeltide" replay package/examples/messages.csv --window 30d --out "$root/results" >/dev/null
     grep -q '"merged"' "$root/results/changes.jsonl"
