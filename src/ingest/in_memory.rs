@@ -97,10 +97,11 @@ fn read(table: &impl Table, settings: &Settings, files: &Files) -> Flow<Records>
         interpreter.clock.settle()?;
         if !was_misread {
             let (times, written_as_dates) = (kept.times, interpreter.clock.reads_dates());
-            let unit = times.span.map(|_| times.unit(settings, written_as_dates));
+            let scale = times.scale(settings, written_as_dates);
             let findings = Some(Findings { times, counts, written_as_dates });
             let layout = vec![format!("a table{}", choice.description)];
-            let info = Info { stream: false, ..Info::new(layout, unit, findings, files, settings) };
+            let info =
+                Info { stream: false, ..Info::new(layout, scale, findings, files, settings) };
             files.notes.inform(&info.layout);
             let weighted = choice.place(Role::Weight).is_some();
             return Ok(Records { events: kept.in_time_order(), info, weighted });
@@ -187,8 +188,8 @@ impl Records {
         let (times, files) = (kept.times, Files::in_memory("the events", settings));
         let counts = super::Counts { events: kept.events.len() as u64, ..Default::default() };
         let findings = Some(Findings { times, counts, written_as_dates: false });
-        let unit = times.span.map(|_| times.unit(settings, false));
-        let info = Info::new(vec!["events".to_owned()], unit, findings, &files, settings);
+        let scale = times.scale(settings, false);
+        let info = Info::new(vec!["events".to_owned()], scale, findings, &files, settings);
         Self { events: kept.in_time_order(), info: Info { stream: false, ..info }, weighted: true }
     }
 }

@@ -52,6 +52,17 @@ fn the_unit_follows_from_the_size() {
 }
 
 #[test]
+fn a_pipe_has_its_times_described_as_a_file_has() {
+    for (time, words) in
+        [("2024-01-15", "times as dates"), ("1705329000", "Unix seconds"), ("17", "a counter")]
+    {
+        let scratch = Scratch::with("log", with_times(&[time]));
+        scratch.run("events log").says(words);
+        scratch.pipe(&scratch.read("log"), "events -").says(words);
+    }
+}
+
+#[test]
 fn day_and_month_are_told_apart_over_the_whole_file() {
     let mut times = vec!["01/02/2024"; 30_000];
     refused(with_times(&times), "", "--time-format");

@@ -8,7 +8,7 @@ use crate::event::{Event, Name, TimeUnit};
 use crate::ingest::Settings;
 use crate::ingest::error::{Flow, Halt, Notes, fault};
 use crate::ingest::intake::{Counts, Sink};
-use crate::ingest::order::Times;
+use crate::ingest::order::{Scale, Times};
 use crate::ingest::record::Clock;
 
 const CHUNK_EVENTS: usize = 4096;
@@ -19,8 +19,8 @@ pub(super) struct Chunk {
     pub events: Vec<Event>,
     /// Beside `events`, up to the last one that has a graph.
     pub graphs: Vec<Option<Name>>,
-    /// The unit of the times so far, and whether they are dates; `None` before the first time.
-    pub unit: Option<(TimeUnit, bool)>,
+    /// `None` before the first time.
+    pub scale: Option<Scale>,
 }
 
 /// A chunk, or the end.
@@ -62,7 +62,7 @@ impl ChunkSender {
         next.events.clear();
         next.graphs.clear();
         self.has_sent = true;
-        next.unit = self.chunk.unit;
+        next.scale = self.chunk.scale;
         let full = std::mem::replace(&mut self.chunk, next);
         self.deliveries.send(Delivery::Chunk(full)).map_err(|_| Halt::Enough)
     }
@@ -88,14 +88,15 @@ pub(super) struct Direct<'a> {
 impl Direct<'_> {
     #[cold]
     fn first_time(&mut self, clock: &Clock) -> Flow {
-        // A stream's first time is too little to tell years from a counter by.
-        let (unit, dates) = match self.times.unit(self.settings, clock.reads_dates()) {
-            (TimeUnit::Years, _) => (self.settings.time_unit.unwrap_or_default(), false),
-            found => found,
+        let usual = self.settings.time_unit.unwrap_or_default();
+        let scale = match self.times.scale(self.settings, clock.reads_dates()) {
+            // A stream's first time is too little to tell years from a counter by.
+            Some(Scale::Plain(TimeUnit::Years)) | None => Scale::Plain(usual),
+            Some(found) => found,
         };
-        self.sender.chunk.unit = Some((unit, dates));
+        self.sender.chunk.scale = Some(scale);
         // The first chunk tells the unit, and without a time it has told the default.
-        if self.sender.has_sent && unit != self.settings.time_unit.unwrap_or_default() {
+        if self.sender.has_sent && scale.unit() != usual {
             return Err(fault!(
                 "the first time comes late and is not in seconds; give its unit with --time-unit"
             )

@@ -18,6 +18,7 @@ use super::Settings;
 use super::bytes::Files;
 use super::error::{Error, Flow, Halt, Notes};
 use super::intake::Counts;
+use super::order::Scale;
 use super::record::{is_unix_time, unit_by_size};
 use crate::event::{Event, Name, Time, TimeUnit};
 
@@ -114,14 +115,12 @@ impl Log {
         let deliver = move || dispatcher::with_default(&messages, || passes.deliver(sender));
         std::thread::Builder::new().name("parse".to_owned()).spawn(deliver)?;
         let first = deliveries.recv().map_err(|_| Halt::Enough)?;
-        let unit = match (&findings, &first) {
-            (Some(found), _) => {
-                found.times.span.map(|_| found.times.unit(settings, found.written_as_dates))
-            }
-            (None, Delivery::Chunk(chunk)) => chunk.unit,
+        let scale = match (&findings, &first) {
+            (Some(found), _) => found.times.scale(settings, found.written_as_dates),
+            (None, Delivery::Chunk(chunk)) => chunk.scale,
             (None, Delivery::End(_)) => None,
         };
-        let info = Info::new(description, unit, findings, files, settings);
+        let info = Info::new(description, scale, findings, files, settings);
         files.notes.inform(&info.layout);
         if let Some(findings) = &findings {
             remark_on_times(findings, settings, &files.notes);
@@ -213,29 +212,27 @@ impl Log {
 impl Info {
     pub(super) fn new(
         mut parts: Vec<String>,
-        unit: Option<(TimeUnit, bool)>,
+        scale: Option<Scale>,
         findings: Option<Findings>,
         files: &Files,
         settings: &Settings,
     ) -> Self {
-        let (time_unit, dates) = unit.unwrap_or((settings.time_unit.unwrap_or_default(), false));
+        let time_unit = scale.map(Scale::unit).or(settings.time_unit).unwrap_or_default();
         let name = format!("{time_unit:?}").to_lowercase();
-        parts.push(match unit {
+        parts.push(match scale {
             None => "no times".to_owned(),
-            Some(_) if findings.is_some_and(|findings| findings.written_as_dates) => {
-                "times as dates".to_owned()
-            }
-            Some(_) if dates => format!("times in Unix {name}"),
-            Some(_) if time_unit == TimeUnit::Seconds && settings.time_unit.is_none() => {
+            Some(Scale::Dates(_)) => "times as dates".to_owned(),
+            Some(Scale::Unix(_)) => format!("times in Unix {name}"),
+            Some(Scale::Plain(TimeUnit::Seconds)) if settings.time_unit.is_none() => {
                 "times as a counter or in seconds".to_owned()
             }
-            Some(_) => format!("times in {name}"),
+            Some(Scale::Plain(_)) => format!("times in {name}"),
         });
         Self {
             layout: files.notes.word(parts.join(", ")),
-            timed: unit.is_some(),
+            timed: scale.is_some(),
             time_unit,
-            dates,
+            dates: matches!(scale, Some(Scale::Dates(_) | Scale::Unix(_))),
             stream: files.is_stream(),
             sorted: findings.is_none_or(|findings| findings.times.late == 0),
             events: findings.map(|findings| findings.counts.events),

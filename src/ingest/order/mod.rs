@@ -11,4 +11,4 @@ mod store;
 mod survey;
 
 pub(super) use store::Store;
-pub(super) use survey::{Survey, Times};
+pub(super) use survey::{Scale, Survey, Times};

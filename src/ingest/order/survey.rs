@@ -16,6 +16,22 @@ const SORT_MEMORY: u32 = 64;
 /// After so many edges without a time, a log is taken to have none.
 const UNTIMED_EDGES: u64 = 20_000;
 
+/// How a log's times are written, with the unit that they count in once they are read.
+#[derive(Clone, Copy)]
+pub(in crate::ingest) enum Scale {
+    Dates(TimeUnit),
+    Unix(TimeUnit),
+    /// Numbers that do not count from 1970.
+    Plain(TimeUnit),
+}
+
+impl Scale {
+    pub fn unit(self) -> TimeUnit {
+        let (Self::Dates(unit) | Self::Unix(unit) | Self::Plain(unit)) = self;
+        unit
+    }
+}
+
 /// What a log's times have been so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::ingest) struct Times {
@@ -37,13 +53,9 @@ impl Times {
         }
     }
 
-    /// The unit that the times count in, and whether they count from 1970.
-    pub fn unit(&self, settings: &Settings, written_as_dates: bool) -> (TimeUnit, bool) {
-        let Some((earliest, latest)) =
-            self.span.map(|(first, last)| (first.as_f64(), last.as_f64()))
-        else {
-            return (settings.time_unit.unwrap_or_default(), false);
-        };
+    /// `None` before the first time.
+    pub fn scale(&self, settings: &Settings, written_as_dates: bool) -> Option<Scale> {
+        let (earliest, latest) = self.span.map(|(first, last)| (first.as_f64(), last.as_f64()))?;
         let unit = match settings.time_unit {
             Some(unit) => unit,
             None if written_as_dates => TimeUnit::Seconds,
@@ -53,7 +65,11 @@ impl Times {
         let counts_from_1970 = !matches!(unit, TimeUnit::Years | TimeUnit::Days)
             && is_unix_time(earliest, unit)
             && is_unix_time(latest, unit);
-        (unit, written_as_dates || counts_from_1970)
+        Some(match written_as_dates {
+            true => Scale::Dates(unit),
+            false if counts_from_1970 => Scale::Unix(unit),
+            false => Scale::Plain(unit),
+        })
     }
 }
 
