@@ -44,6 +44,7 @@ fn of_a_hierarchy_only_the_top_level_is_read() {
     };
     assert_eq!(counts("a,0,1,\na,1,3,1\nb,0,1,\nb,1,4,1\nc,0,2,\n"), [3, 2, 0]);
     assert_eq!(counts("a,2.0,5,3\na,1.0,3,1\nb,,4,1\n"), [2, 2, 0]);
+    assert_eq!(counts("a,\"1,0\",3,1\na,\"0,0\",1,\n"), [1, 1, 0]);
     // With one row for each node, a level is only a fact about it.
     assert_eq!(counts("a,0,1,\nb,1,1,a\nc,1,2,a\n"), [3, 2, 0]);
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use crate::ingest::Settings;
-use crate::ingest::columns::Row;
+use crate::ingest::columns::{Row, as_number};
 use crate::ingest::error::{Fault, fault, quoted};
 use crate::ingest::record::{names, number};
 
@@ -69,7 +69,7 @@ impl Shape {
 
     /// Whether a row from the [first](Self::first_row) on is part of the membership.
     pub fn includes(&self, row: &Row<'_>) -> bool {
-        !self.level.is_some_and(|(at, top)| row.cell(at).parse().is_ok_and(|it: f64| it > top))
+        !self.level.is_some_and(|(at, top)| as_number(row.cell(at)) > Some(top))
     }
 
     /// Takes a row for a header if it names a node and a community. The first row need only name a node.
@@ -221,7 +221,7 @@ fn title_rows(rows: &[Row<'_>]) -> usize {
 
 /// The lowest number in a column of levels, if some node has several rows.
 fn top_level(rows: &[Row<'_>], nodes: usize, levels: usize) -> Option<f64> {
-    let numbers = column(rows, levels).into_iter().filter_map(|it| it.parse().ok());
+    let numbers = column(rows, levels).into_iter().filter_map(as_number);
     numbers.reduce(f64::min).filter(|_| column(rows, nodes).len() < rows.len())
 }
 
