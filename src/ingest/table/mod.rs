@@ -269,26 +269,23 @@ pub(super) fn below_header(line: &str, settings: &Settings) -> Option<(Settings,
     let layout =
         Layout::find(Sample::take(line, true, settings), settings, &mut Interpreter::new(settings))
             .ok()?;
-    let role = |index| Role::ALL.into_iter().find(|&role| layout.places[role] == Some(index));
-    let columns = Some(Columns((0..layout.width).map(role).collect()));
-    let delimiter = Some(layout.dialect.delimiter);
-    let below = Settings { columns, delimiter, ..settings.clone() };
-    (layout.start.0 > 0).then_some((below, layout.description))
+    (layout.start.0 > 0).then(|| (spelled_out(&layout, settings), layout.description))
 }
 
 /// The settings by which each row can be read alone, in a table that begins with these.
 pub(super) fn for_rows(rows: &str, settings: &Settings) -> Result<Settings, Fault> {
     let sample = Sample::take(rows, true, settings);
     let layout = Layout::find(sample, settings, &mut Interpreter::new(settings))?;
-    let role = |index| Role::ALL.into_iter().find(|&role| layout.places[role] == Some(index));
-    let columns = Columns((0..layout.width).map(role).collect());
     // Rows that are only ends, or whose date is in several cells, are each read well enough alone.
     let is_plain = layout.spread.is_some()
         || [Role::Weight, Role::Time].into_iter().all(|role| layout.places[role].is_none())
             && layout.width <= 2 + usize::from(layout.places[Role::Op].is_some());
-    if is_plain {
-        return Ok(settings.clone());
-    }
-    let delimiter = Some(layout.dialect.delimiter);
-    Ok(Settings { columns: Some(columns), delimiter, ..settings.clone() })
+    Ok(if is_plain { settings.clone() } else { spelled_out(&layout, settings) })
+}
+
+/// The settings that leave nothing of this layout to be guessed.
+fn spelled_out(layout: &Layout, settings: &Settings) -> Settings {
+    let role = |index| Role::ALL.into_iter().find(|&role| layout.places[role] == Some(index));
+    let columns = Some(Columns((0..layout.width).map(role).collect()));
+    Settings { columns, delimiter: Some(layout.dialect.delimiter), ..settings.clone() }
 }
