@@ -84,6 +84,12 @@ enum Length {
 }
 
 impl Span {
+    /// The number, if it was given without a unit.
+    #[cfg(feature = "replay")]
+    pub(crate) fn bare(self) -> Option<Time> {
+        if let Length::Bare(length) = self.0 { Some(length) } else { None }
+    }
+
     /// The length as a distance between two times of a log that counts in `unit`.
     pub(crate) fn in_unit(self, unit: TimeUnit) -> Time {
         match self.0 {

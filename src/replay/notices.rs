@@ -1,10 +1,32 @@
 //! Tells the user what a run passed over or mended.
 
-use super::Source;
+use super::{Every, Plan, Source};
 use crate::engine::{Caveat, Config, Repairs, Stats};
+use crate::event::Span;
 use crate::graph::Ignored;
 use crate::output::advice;
 use crate::text::counted;
+
+/// Warns of a number such as the 7 of `--every 7` that was hardly meant in the log's unit: the log
+/// has dates, and is more times as long as it has records.
+pub(super) fn report_missing_units(plan: &Plan, source: &Source) {
+    let info = &source.info;
+    let Some(((first, last), records)) = info.span.zip(info.events).filter(|_| info.dates) else {
+        return;
+    };
+    let pause = (last.as_f64() - first.as_f64()) / records as f64;
+    let every = if let Some(Every::Span(span)) = plan.every { Some(span) } else { None };
+    let unit = format!("{:?}", info.time_unit).to_lowercase();
+    for (flag, span) in [("--window", plan.config.window), ("--every", every)] {
+        if let Some(number) = span.and_then(Span::bare).filter(|number| number.as_f64() < pause) {
+            let warning = format!(
+                "{flag} {number} counts in {unit}, and is shorter than the mean time between two \
+                 records; for days, write {number}d"
+            );
+            tracing::warn!("{}", source.word(&warning));
+        }
+    }
+}
 
 /// Reports the records that changed nothing, and the batches that were cut short, since `before`.
 pub(super) fn report_counts(before: &Stats, now: &Stats) {

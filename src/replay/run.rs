@@ -66,6 +66,7 @@ impl Replay {
         if plan.steps_by_time() {
             source.ensure_times("every")?;
         }
+        notices::report_missing_units(&plan, &source);
         let lock = |directory| State::open(directory, plan.snapshot_events);
         let mut state = plan.state.as_deref().map(lock).transpose()?;
         plan.out.as_deref().map(create_directory).transpose()?;

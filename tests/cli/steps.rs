@@ -44,6 +44,19 @@ fn a_huge_silence_keeps_its_first_marks_and_its_last() {
 }
 
 #[test]
+fn a_number_of_days_without_its_unit_gets_a_warning() {
+    let stderr = |times, flags| {
+        Scratch::with("log", pairs_at(times)).run(&format!("replay log {flags}")).stderr
+    };
+    let (days, counts) = (&[1_700_000_000, 1_700_086_400], &[0, 86_400]);
+    assert!(stderr(days, "--every 7").contains("--every 7 counts in seconds"));
+    assert!(stderr(days, "--window 30").contains("for days, write 30d"));
+    for (times, flags) in [(days, "--every 7s"), (days, "--window 86400"), (counts, "--every 7")] {
+        assert!(!stderr(times, flags).contains("for days"), "{flags}");
+    }
+}
+
+#[test]
 fn about_forty_steps_are_chosen_and_change_nothing() {
     let scratch = Scratch::with_sample();
     let sample = scratch.read("messages.csv");
