@@ -8,7 +8,6 @@ import re
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
@@ -188,12 +187,8 @@ def test_the_annotations_have_the_librarys_keys():
 
 
 def test_a_stored_detector_opens_with_each_kind_of_node():
-    """The file never changes once it has been released. Until then, UPDATE_FIXTURES=1 writes it."""
+    """The file is a pickled detector with a triangle for each group. It never changes."""
     file = Path(__file__).parent / "fixtures/format-2.pickle"
     groups = [[7, -(2**70), "7"], ["ada", ("ada", 1), "marked\u2060"]]
-    if "UPDATE_FIXTURES" in os.environ:
-        detector = labeltide.Detector()
-        detector.update([pair for group in groups for pair in combinations(group, 2)])
-        file.write_bytes(pickle.dumps(detector, protocol=4))
     expected = {node: number for number, group in enumerate(groups) for node in group}
     assert pickle.loads(file.read_bytes()).membership() == expected
