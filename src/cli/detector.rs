@@ -80,6 +80,12 @@ impl DetectorArgs {
         config.seed = self.seed.unwrap_or(config.seed);
         config.threads = self.threads.unwrap_or(config.threads);
         config.validate()?;
+        let runs_tide =
+            [Some(config.algorithm), config.corrector()].contains(&Some(Algorithm::Tide));
+        // The layers may serve several commands, so only the flag is a sign of a mistake.
+        if self.resolution.is_some() && !runs_tide {
+            tracing::warn!("--resolution is for tide, and does nothing with {}", config.algorithm);
+        }
         Ok(config)
     }
 }

@@ -2,7 +2,7 @@
 
 use labeltide::Algorithm;
 
-use crate::scratch::Scratch;
+use crate::scratch::{Scratch, TRIANGLES};
 
 #[test]
 fn every_algorithm_gives_the_same_bytes_on_any_number_of_threads() {
@@ -16,6 +16,20 @@ fn every_algorithm_gives_the_same_bytes_on_any_number_of_threads() {
         let one = run(1);
         assert_eq!(one.membership().len(), 127, "{algorithm}");
         assert_eq!(one.stdout, run(4).stdout, "{algorithm}");
+    }
+}
+
+#[test]
+fn a_resolution_that_nothing_reads_gets_a_warning() {
+    let scratch = Scratch::with("log", TRIANGLES);
+    for (line, warns) in [
+        ("detect log --resolution 2 --algorithm lpa", true),
+        ("replay log --resolution 2 --algorithm lpa", true),
+        ("replay log --resolution 2 --algorithm lpa --correction tide", false),
+        ("detect log --resolution 2", false),
+        ("LABELTIDE_RESOLUTION=2 detect log --algorithm lpa", false),
+    ] {
+        assert_eq!(scratch.run(line).stderr.contains("does nothing with lpa"), warns, "{line}");
     }
 }
 
