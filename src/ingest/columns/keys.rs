@@ -162,12 +162,13 @@ impl KeyedRecords {
         fields: &Fields<'_>,
         intake: &mut Intake<'_>,
     ) -> Flow {
-        let values = fields.take_values(&mut entries, &self.chosen);
+        let places = fields.places(&entries, &self.chosen);
+        let values = places.take(&mut entries);
         self.awaited.retain(|&role| matches!(values[role], Value::Absent));
         let mut fresh = Vec::new();
-        for (key, _) in &entries {
-            if self.known.len() < NAMED_KEYS && !self.known.contains(&**key) {
-                self.known.insert(key.to_string());
+        for key in places.unused_keys(&entries) {
+            if self.known.len() < NAMED_KEYS && !self.known.contains(key) {
+                self.known.insert(key.to_owned());
                 fresh.push(quoted(key));
             }
         }

@@ -1,21 +1,22 @@
-//! Reads a JSON or MessagePack map into its entries, and picks a record's values out of those.
+//! Reads a JSON or MessagePack map into its entries.
 
 use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use smallvec::SmallVec;
 
-use super::{ByRole, Role, Value, Verb, names};
+use super::places::Places;
+use super::{ByRole, Role, Value};
 use crate::ingest::error::Fault;
 use crate::ingest::settings::Pick;
 use crate::ingest::{Settings, limits};
 
-/// Keys that hold the op if their value is one, and may as well hold a kind of edge.
-const LIKELY_OPS: [&str; 3] = ["type", "event", "kind"];
+/// Few records have more keys.
+const USUAL_WIDTH: usize = 8;
 
-/// A map's keys and values. What a dotted name reaches is listed under that name.
-pub(in crate::ingest) type Entries<'a> = SmallVec<[(Cow<'a, str>, Value<'a>); 8]>;
+/// A map's keys and values. What a dotted name reaches is listed under that name. They are on the
+/// heap, since a parser would copy an inline list at each return.
+pub(in crate::ingest) type Entries<'a> = Vec<(Cow<'a, str>, Value<'a>)>;
 
 /// Reads one map.
 #[derive(Clone, Copy)]
@@ -31,86 +32,15 @@ impl<'s> Fields<'s> {
         Self { picks: ByRole::from_fn(|role| settings.pick(role)), path: "", depth: 1 }
     }
 
-    /// Takes out the entries that have a role, and leaves the others.
-    ///
-    /// `chosen` has the keys that a log's first records have shown. A record may spell its keys
-    /// otherwise, or come alone, and then their names decide.
-    pub fn take_values<'a>(
-        &self,
-        entries: &mut Entries<'a>,
-        chosen: &ByRole<Option<String>>,
-    ) -> ByRole<Value<'a>> {
-        let find = |name: &str| entries.iter().position(|(key, _)| key == name);
-        let mut places = ByRole::from_fn(|role| match (&chosen[role], self.picks[role]) {
-            (Some(key), Pick::Usual) if role == Role::Op && is_likely_op(key) => None,
-            (Some(key), _) => find(key),
-            (None, Pick::Named(name)) => find(name),
-            (None, _) => None,
-        });
-        if Role::ALL.into_iter().filter_map(|role| places[role]).count() < entries.len() {
-            self.by_names(entries, &mut places, chosen[Role::Source].is_some());
-        }
-        let values = ByRole::from_fn(|role| match places[role] {
-            Some(place) if entries[place + 1..].iter().any(|(key, _)| *key == entries[place].0) => {
-                Value::Other("given twice")
-            }
-            Some(place) => std::mem::take(&mut entries[place].1),
-            None => Value::Absent,
-        });
-        let mut indices = 0..;
-        entries.retain(|_| {
-            let index = indices.next();
-            Role::ALL.into_iter().all(|role| places[role] != index)
-        });
-        values
+    /// Where a log's record has each role. `chosen` has the keys that its first records have shown.
+    pub fn places(&self, entries: &Entries<'_>, chosen: &ByRole<Option<String>>) -> Places {
+        Places::by_chosen_keys(entries, &self.picks, chosen)
     }
 
-    /// Fills the roles that are open. With `knows_ends`, a lone name is not enough for an end.
-    fn by_names(
-        &self,
-        entries: &Entries<'_>,
-        places: &mut ByRole<Option<usize>>,
-        knows_ends: bool,
-    ) {
-        const ENDS: [Role; 2] = [Role::Source, Role::Target];
-        let is_usual = |role| self.picks[role] == Pick::Usual;
-        let is_filled = |place: Option<usize>| place.is_some_and(|at| !entries[at].1.is_absent());
-        // A key without a value gives way to one that has one.
-        let keys = entries.iter().map(|(key, value)| if value.is_absent() { "" } else { &**key });
-        if ENDS.into_iter().all(is_usual) && !ENDS.into_iter().all(|role| is_filled(places[role])) {
-            let has_end = |key| Role::of_name(key).is_some_and(|(role, _)| ENDS.contains(&role));
-            let by_variants = || {
-                let keys: Vec<_> = keys.clone().collect();
-                let is_plain =
-                    keys.contains(&"node") || keys.iter().filter(|key| has_end(key)).count() > 1;
-                let ends = (!is_plain).then(|| names::ends(&keys))?.into_iter().next()?;
-                ends.rival.is_none().then_some(ends.places)
-            };
-            if let Some([source, target]) =
-                names::plain_pairs(keys.clone()).next().or_else(by_variants)
-            {
-                (places[Role::Source], places[Role::Target]) = (Some(source), Some(target));
-            }
-        }
-        let has_an_end = knows_ends && ENDS.into_iter().any(|role| places[role].is_some());
-        let mut ranks = ByRole::from_fn(|role| {
-            let is_open = is_usual(role) && !is_filled(places[role]);
-            (is_open && !(has_an_end && ENDS.contains(&role))).then_some(usize::MAX)
-        });
-        let taken = *places;
-        for (index, key) in keys.enumerate() {
-            if Role::ALL.into_iter().any(|role| taken[role] == Some(index)) {
-                continue;
-            }
-            let holds_op = matches!(&entries[index].1, Value::Text(word)
-                if is_likely_op(key) && Verb::of_word(word.trim()).is_some());
-            let found = Role::of_name(key).or(holds_op.then_some((Role::Op, usize::MAX - 1)));
-            if let Some((role, rank)) = found
-                && ranks[role].is_some_and(|best| rank < best)
-            {
-                (places[role], ranks[role]) = (Some(index), Some(rank));
-            }
-        }
+    /// The values of a record that comes alone.
+    pub fn lone_values<'a>(&self, mut entries: Entries<'a>) -> ByRole<Value<'a>> {
+        let places = Places::by_exact_keys(&entries, &self.picks);
+        places.unwrap_or_else(|| self.places(&entries, &ByRole::default())).take(&mut entries)
     }
 
     /// The reader of the map under `key`, if a dotted name leads there.
@@ -127,10 +57,6 @@ impl<'s> Fields<'s> {
     pub fn reaches_into(&self, key: &str) -> bool {
         self.within(key).is_some()
     }
-}
-
-fn is_likely_op(key: &str) -> bool {
-    LIKELY_OPS.iter().any(|name| name.eq_ignore_ascii_case(key))
 }
 
 impl<'de> DeserializeSeed<'de> for &Fields<'_> {
@@ -153,7 +79,7 @@ impl<'de> Visitor<'de> for &Fields<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let (mut entries, any) = (Entries::new(), Any { depth: self.depth });
+        let (mut entries, any) = (Entries::with_capacity(USUAL_WIDTH), Any { depth: self.depth });
         while let Some(key) = map.next_key_seed(any)? {
             let key = if let Value::Text(key) = key { key } else { "".into() };
             let is_picked = |role| matches!(self.picks[role], Pick::Named(name) if name.strip_prefix(self.path) == Some(&key));

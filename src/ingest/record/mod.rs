@@ -6,6 +6,7 @@ mod fields;
 mod meaning;
 pub(super) mod names;
 pub(super) mod number;
+mod places;
 mod role;
 mod verb;
 mod wire;
@@ -50,7 +51,7 @@ impl Fields<'_> {
 
     /// The values of a JSON object that comes alone.
     pub(super) fn of_json<'a>(&self, text: &'a str) -> Result<ByRole<Value<'a>>, Fault> {
-        Ok(self.take_values(&mut self.json_entries(text)?, &ByRole::default()))
+        Ok(self.lone_values(self.json_entries(text)?))
     }
 
     /// The values of a map that comes alone.
@@ -59,7 +60,7 @@ impl Fields<'_> {
         format: &str,
         deserializer: impl Deserializer<'a>,
     ) -> Result<ByRole<Value<'a>>, Fault> {
-        Ok(self.take_values(&mut self.map_entries(format, deserializer)?, &ByRole::default()))
+        Ok(self.lone_values(self.map_entries(format, deserializer)?))
     }
 }
 

@@ -47,8 +47,19 @@ impl Role {
     }
 
     /// A name without the marks that some writers put before it.
+    #[inline]
     pub fn bare(name: &str) -> &str {
-        name.trim().trim_start_matches('@')
+        match name.as_bytes() {
+            // Each key of each record comes here, and `trim` decodes characters.
+            [first, .., last] if first.is_ascii_alphabetic() && last.is_ascii_graphic() => name,
+            _ => name.trim().trim_start_matches('@'),
+        }
+    }
+
+    /// The role whose best synonym this is, to the letter.
+    #[inline]
+    pub fn of_own_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|role| role.synonyms().first() == Some(&name))
     }
 
     /// The role that a name in any case stands for, and the name's rank among its synonyms.
@@ -66,9 +77,11 @@ impl Role {
 pub(in crate::ingest) struct ByRole<T>([T; Role::ALL.len()]);
 
 impl<T> ByRole<T> {
-    #[inline]
-    pub fn from_fn(make: impl FnMut(Role) -> T) -> Self {
-        Self(Role::ALL.map(make))
+    /// Spelled out, since `map` builds the array in one place and copies it to another.
+    #[inline(always)]
+    pub fn from_fn(mut make: impl FnMut(Role) -> T) -> Self {
+        let [a, b, c, d, e, f, g] = Role::ALL;
+        Self([make(a), make(b), make(c), make(d), make(e), make(f), make(g)])
     }
 }
 
