@@ -8,6 +8,7 @@ mod hierarchy;
 mod invariants;
 mod large;
 mod model;
+mod regrouping;
 mod scenarios;
 mod serialised;
 mod story;

@@ -3,7 +3,7 @@
 use super::outliers::{Ordinary, outliers};
 use super::passes::{Passes, Trial};
 use super::resolution::Resolution;
-use super::search::{fit_margin, search};
+use super::search::{fit_margin, search, search_from_merged};
 use crate::algorithm::{Cover, Effort, Setup, Standing, Threads, Verdict, moved_share};
 use crate::policy::{
     CORRECTION_PRICE, LEAST_YARDSTICK, RESOLUTION_PRICE, RESOLUTION_STEP, TOLERANCE,
@@ -39,7 +39,7 @@ pub(in crate::algorithm) fn correct(
         }
     }
     let moved = |trial: &Trial| published_share * moved_share(labels, &trial.partition.labels);
-    let switch = |kept: &Trial| {
+    let switch = |kept: &Trial, search: fn(&Passes<'_>, &Trial) -> Option<Trial>| {
         let winner = (setup.resolution == Resolution::Auto).then(|| search(&passes, kept))??;
         let rival =
             if kept.partition.evidence < current.partition.evidence { &current } else { kept };
@@ -56,12 +56,16 @@ pub(in crate::algorithm) fn correct(
         })
     };
     // A stream may come to wait for a run in the background, which therefore stops at a switch.
-    if let Some(verdict) = effort.is_in_background().then(|| switch(&current)).flatten() {
+    if let Some(verdict) = effort.is_in_background().then(|| switch(&current, search)).flatten() {
         return verdict;
     }
     let better = improvement(&passes, &current, is_given, moved);
     let kept = better.as_ref().unwrap_or(&current);
-    if let Some(verdict) = (!effort.is_in_background()).then(|| switch(kept)).flatten() {
+    if let Some(verdict) = (!effort.is_in_background()).then(|| switch(kept, search)).flatten() {
+        return verdict;
+    }
+    // Shreds are cut by chance, so a run always improves on them. Sound communities are spared this.
+    if let Some(verdict) = better.as_ref().and_then(|kept| switch(kept, search_from_merged)) {
         return verdict;
     }
     let gain = (kept.score - current.score) / kept.score.abs().max(0.01);

@@ -75,17 +75,17 @@ impl<'a> Passes<'a> {
         self.trial(resolution, labels)
     }
 
-    /// What merges of whole communities make of a partition, at its resolution and of any size.
-    pub(super) fn merged(&self, Trial { resolution, partition, .. }: &Trial) -> Trial {
-        let scoring = self.scoring(*resolution);
-        let (level, labels) = (Level { graph: self.graph, sizes: &[], scoring }, &partition.labels);
+    /// What merges of whole communities make of a partition, whatever their size.
+    pub(super) fn merged(&self, resolution: f64, labels: &[Label]) -> Trial {
+        let scoring = self.scoring(resolution);
+        let level = Level { graph: self.graph, sizes: &[], scoring };
         let (mut steps, mut coarse) = (SharedSteps::new(self.threads), LevelStore::default());
         steps.aggregate(level, labels, label_bound(labels), &mut coarse);
         let (start, mut random) =
             (singletons(&coarse.graph), Random::seed_from_u64(self.setup.seed));
         let merged =
             Multilevel::default().improve(&coarse.graph, start, scoring, &mut steps, &mut random);
-        self.trial(*resolution, labels.iter().map(|&label| merged[label]).collect())
+        self.trial(resolution, labels.iter().map(|&label| merged[label]).collect())
     }
 
     /// The best of as many runs from singletons as are allowed.

@@ -36,7 +36,7 @@ fn opening(passes: &Passes<'_>, start: f64) -> Trial {
     let moved = passes.first_moves(start);
     let Scored { evidence, labels, .. } = &moved.partition;
     let is_final = || {
-        let merged = passes.merged(&moved).partition;
+        let merged = passes.merged(start, labels).partition;
         merged.evidence < *evidence && outliers(&merged.figures).is_none()
     };
     let fit = moved.partition.fitted_resolution().filter(|&fit| fit > start && *evidence > 0.0);
@@ -102,6 +102,19 @@ pub(super) fn search(passes: &Passes<'_>, current: &Trial) -> Option<Trial> {
         return plain.or(best.filter(|best| best.resolution == 1.0));
     }
     best
+}
+
+/// Climbs from what resolution 1 merges `current` into, if that has more evidence.
+///
+/// A resolution that has become far too high cuts communities into shreds. Their fit is that same
+/// resolution, so a [`search`] from them stays where it is, unless it is wide.
+pub(super) fn search_from_merged(passes: &Passes<'_>, current: &Trial) -> Option<Trial> {
+    if passes.allowance() > 1 || current.resolution <= RESOLUTION_STEP {
+        return None;
+    }
+    let merged = passes.merged(1.0, &current.partition.labels);
+    (merged.partition.evidence > current.partition.evidence.max(0.0))
+        .then(|| search(passes, &merged).unwrap_or(merged))
 }
 
 /// Clear communities come out alike over a wide range of resolutions. The fit lies in the middle
