@@ -30,7 +30,8 @@ fn eras(sizes: [u32; 2]) -> Vec<Event> {
 fn the_resolution_follows_communities_to_another_size_without_a_call_to_correct() {
     for sizes in [[20, 200], [200, 20]] {
         for batch_size in [100, 5000] {
-            let mut detector = Detector::new(Config::default().window(WINDOW)).unwrap();
+            let config = Config::default().window(u64::from(WINDOW));
+            let mut detector = Detector::new(config).unwrap();
             for batch in eras(sizes).chunks(batch_size) {
                 detector.apply_batch(batch).unwrap();
             }
