@@ -47,8 +47,9 @@ pub(crate) const HEAT: f64 = 1.5;
 /// The graph is due for a pass when this share of its edges has changed.
 pub(crate) const PASS_SHARE: f64 = 0.1;
 
-/// Passes do not back off while over this share of the changes is between newcomers.
-pub(crate) const TURNOVER_SHARE: f64 = 0.5;
+/// Passes do not back off while this share of the changes is between newcomers. At half of it they
+/// back off to four times their interval, and so on.
+pub(crate) const TURNOVER_SHARE: f64 = 0.65;
 
 /// A pass is adopted one change later for every so many that made it due.
 pub(crate) const PASS_PATIENCE: u64 = 8;
@@ -77,6 +78,19 @@ pub(crate) const REPEATS: usize = 3;
 
 /// Nodes that start alone move in so many waves a round.
 pub(crate) const WAVES: usize = 16;
+
+/// A wave is made of runs of so many nodes at most, which are read together.
+pub(crate) const WAVE_RUN: usize = 8;
+
+/// A round has its waves in each stretch of so many runs in turn, which then stays in the cache.
+pub(crate) const WAVE_STRETCH: usize = 4096;
+
+/// Pieces that were gathered at one resolution serve a higher one, until chance would account for this
+/// share of a node's ties to its piece.
+pub(crate) const GATHERED_CHANCE: f64 = 0.05;
+
+/// A run from scratch copies the graph to fold its leaves, if they have this share of the edges.
+pub(crate) const FOLDED_SHARE: f64 = 0.03;
 
 /// A level is shuffled in at most so many runs, so that a large one is still read in runs.
 pub(crate) const SHUFFLED_RUNS: usize = 2048;

@@ -112,10 +112,22 @@ pub(crate) fn connected_pieces_by<'a>(
     pieces
 }
 
+/// How many nodes each entry of a partition stands for.
+pub(crate) trait Sizes: Iterator<Item = u32> + Clone {}
+
+impl<T: Iterator<Item = u32> + Clone> Sizes for T {}
+
+/// By label, the nodes that hold it.
+pub(crate) fn label_sizes(labels: &[Label], sizes: impl Sizes) -> Vec<usize> {
+    let mut sums = vec![0; label_bound(labels)];
+    labels.iter().zip(sizes).for_each(|(&label, size)| sums[label] += size as usize);
+    sums
+}
+
 /// Pairs the labels of two dense partitions one to one, largest overlap first. Gives, for each new
 /// label, the old one that it carries on, or [`Label::NONE`].
-pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
-    let mut overlaps = overlaps(old, new);
+pub(crate) fn match_labels(old: &[Label], new: &[Label], sizes: impl Sizes) -> Vec<Label> {
+    let mut overlaps = overlaps(old, new, sizes);
     overlaps.sort_unstable_by_key(|&(pair, size)| (std::cmp::Reverse(size), pair));
     let (mut taken, mut matches) =
         (vec![false; label_bound(old)], vec![Label::NONE; label_bound(new)]);
@@ -128,22 +140,24 @@ pub(crate) fn match_labels(old: &[Label], new: &[Label]) -> Vec<Label> {
 }
 
 /// The share of the nodes that change their community, once ids are carried over.
-pub(crate) fn moved_share(old: &[Label], new: &[Label]) -> f64 {
-    let matches = match_labels(old, new);
-    let moved = old.iter().zip(new).filter(|&(&old, &new)| matches[new] != old).count();
-    moved as f64 / old.len().max(1) as f64
+pub(crate) fn moved_share(old: &[Label], new: &[Label], sizes: impl Sizes) -> f64 {
+    let (matches, mut moved, mut all) = (match_labels(old, new, sizes.clone()), 0, 0);
+    for ((&old, &new), size) in old.iter().zip(new).zip(sizes) {
+        moved += size * u32::from(matches[new] != old);
+        all += size;
+    }
+    f64::from(moved) / f64::from(all.max(1))
 }
 
 /// The adjusted Rand index of two dense partitions: 1 if they are equal, and 0 by chance.
-pub(crate) fn adjusted_rand(one: &[Label], other: &[Label]) -> f64 {
-    let [within_one, within_other] = [one, other].map(|labels| {
-        let mut sizes = vec![0; label_bound(labels)];
-        labels.iter().for_each(|&label| sizes[label] += 1);
-        sizes.into_iter().map(pairs).sum::<f64>()
-    });
+pub(crate) fn adjusted_rand(one: &[Label], other: &[Label], sizes: impl Sizes) -> f64 {
+    let [within_one, within_other] =
+        [one, other].map(|it| label_sizes(it, sizes.clone()).into_iter().map(pairs).sum::<f64>());
+    let overlaps = overlaps(one, other, sizes);
     // Whole numbers, so the order of the sum does not show.
-    let within_both: f64 = overlaps(one, other).into_iter().map(|(_, size)| pairs(size)).sum();
-    adjusted_rand_of_pairs([within_one, within_other, within_both], one.len())
+    let within_both: f64 = overlaps.iter().map(|&(_, size)| pairs(size)).sum();
+    let nodes = overlaps.iter().map(|&(_, size)| size).sum();
+    adjusted_rand_of_pairs([within_one, within_other, within_both], nodes)
 }
 
 fn pairs(size: usize) -> f64 {
@@ -159,14 +173,14 @@ pub(super) fn adjusted_rand_of_pairs(together: [f64; 3], nodes: usize) -> f64 {
 }
 
 /// Each pair of an old and a new label with the number of nodes that have both, in no fixed order.
-fn overlaps(old: &[Label], new: &[Label]) -> Vec<((Label, Label), usize)> {
+fn overlaps(old: &[Label], new: &[Label], sizes: impl Sizes) -> Vec<((Label, Label), usize)> {
     // Most of a label's nodes share one old label, and counting those in an array spares the map.
     let mut first = vec![(Label::NONE, 0); label_bound(new)];
     let mut others: HashMap<(Label, Label), usize> = HashMap::new();
-    for (&old, &new) in old.iter().zip(new) {
+    for ((&old, &new), size) in old.iter().zip(new).zip(sizes.map(|size| size as usize)) {
         match &mut first[new] {
-            (label, size) if *size == 0 || *label == old => (*label, *size) = (old, *size + 1),
-            _ => *others.entry((old, new)).or_default() += 1,
+            (label, sum) if *sum == 0 || *label == old => (*label, *sum) = (old, *sum + size),
+            _ => *others.entry((old, new)).or_default() += size,
         }
     }
     let first = first.into_iter().zip(0..).map(|((old, size), new)| ((old, Label(new)), size));

@@ -39,6 +39,11 @@ impl Members {
         &self.nodes
     }
 
+    /// Those of this label and of all later ones.
+    pub(crate) fn from(&self, label: Label) -> &[NodeId] {
+        &self.nodes[self.starts[label] as usize..]
+    }
+
     #[inline]
     pub(crate) fn of(&self, label: Label) -> &[NodeId] {
         &self.nodes[self.starts[label] as usize..self.starts[label.index() + 1] as usize]

@@ -34,8 +34,8 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use correction::{Request, Verdict};
 pub(crate) use cover::{
-    Cover, adjusted_rand, connected_pieces, connected_pieces_by, label_bound, match_labels,
-    moved_share, renumber,
+    Cover, Sizes, adjusted_rand, connected_pieces, connected_pieces_by, label_bound, label_sizes,
+    match_labels, moved_share, renumber,
 };
 pub(crate) use division::{Division, Family, Outcome};
 pub(crate) use holds::{Holds, Tag};
@@ -121,6 +121,14 @@ pub(crate) struct Setup {
     pub(crate) overlap: bool,
     /// Whether the graph keeps its arcs only to tell its two sides apart.
     pub(crate) has_only_sides: bool,
+}
+
+impl Setup {
+    /// Whether the score is highest with every leaf beside its neighbour, whatever the others do.
+    pub(crate) fn folds_leaves(&self) -> bool {
+        let is_lenient = self.resolution.at_start() <= 1.0;
+        is_lenient && self.objective != Objective::Cpm && self.max_size.is_none()
+    }
 }
 
 type BatchForm = fn(&Frozen, &Setup) -> Cover;

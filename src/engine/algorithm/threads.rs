@@ -1,7 +1,7 @@
 //! Shares a few long pieces of work between the calling thread and a pool.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::{Scope, ThreadPool};
 
@@ -13,6 +13,10 @@ pub(crate) enum Threads<'a> {
     Pool(&'a ThreadPool),
     /// The pool that the caller is a thread of.
     Current,
+    /// The same, less a thread for ingestion until that tells that it waits for the result.
+    Sparing {
+        is_awaited: &'a AtomicBool,
+    },
 }
 
 impl Threads<'_> {
@@ -20,12 +24,12 @@ impl Threads<'_> {
     pub(crate) fn install<R: Send>(self, work: impl FnOnce() -> R + Send) -> R {
         match self {
             Self::Pool(pool) => pool.install(work),
-            Self::OnlyThis | Self::Current => work(),
+            _ => work(),
         }
     }
 
     /// Works on the items in their order, several at a time.
-    pub(crate) fn map<T: Sync, R: Send + Sync>(
+    pub(crate) fn map<T: Sync, R: Send>(
         self,
         items: &[T],
         work: impl Fn(&T) -> R + Sync,
@@ -34,34 +38,50 @@ impl Threads<'_> {
     }
 
     /// As [`map`](Self::map), with scratch space for each thread.
-    pub(crate) fn map_with<S: Default + Send, T: Sync, R: Send + Sync>(
+    pub(crate) fn map_with<S: Default + Send, T: Sync, R: Send>(
         self,
         scratch: &Scratch<S>,
         items: &[T],
         work: impl Fn(&mut S, &T) -> R + Sync,
     ) -> Vec<R> {
-        let results: Vec<OnceLock<R>> = items.iter().map(|_| OnceLock::new()).collect();
-        let next = AtomicUsize::new(0);
+        let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+        self.for_each_with(scratch, items.iter().zip(&mut results), |space, (item, result)| {
+            *result = Some(work(space, item));
+        });
+        results.into_iter().flatten().collect()
+    }
+
+    /// As [`map_with`](Self::map_with), for items that take their own results.
+    pub(crate) fn for_each_with<S: Default + Send, T>(
+        self,
+        scratch: &Scratch<S>,
+        items: impl ExactSizeIterator<Item = T> + Send,
+        work: impl Fn(&mut S, T) + Sync,
+    ) {
+        let (threads, items) = (self.count().min(items.len()), Mutex::new(items));
+        let claim = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
         let take_part = || {
             let mut space = scratch.take();
-            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            for position in claims.take_while(|&position| position < items.len()) {
-                _ = results[position].set(work(&mut space, &items[position]));
-            }
+            std::iter::from_fn(claim).for_each(|item| work(&mut space, item));
             scratch.give_back(space);
         };
         let ended = AtomicUsize::new(0);
         match self {
-            _ if items.len() < 2 => take_part(),
-            Self::OnlyThis => take_part(),
-            Self::Pool(pool) => pool.in_place_scope(|scope| {
-                share(scope, items.len().min(pool.current_num_threads()), &ended, &take_part);
-            }),
-            Self::Current => rayon::in_place_scope(|scope| {
-                share(scope, items.len().min(rayon::current_num_threads()), &ended, &take_part);
-            }),
+            _ if threads < 2 => take_part(),
+            Self::Pool(pool) => pool.in_place_scope(|it| share(it, threads, &ended, &take_part)),
+            _ => rayon::in_place_scope(|it| share(it, threads, &ended, &take_part)),
         }
-        results.into_iter().filter_map(OnceLock::into_inner).collect()
+    }
+
+    fn count(self) -> usize {
+        match self {
+            Self::OnlyThis => 1,
+            Self::Pool(pool) => pool.current_num_threads(),
+            Self::Current => rayon::current_num_threads(),
+            Self::Sparing { is_awaited } => {
+                rayon::current_num_threads() - usize::from(!is_awaited.load(Ordering::Relaxed))
+            }
+        }
     }
 }
 

@@ -38,11 +38,6 @@ fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
     Some(pool)
 }
 
-/// One thread fewer, where there are several. Zero asks for one a core.
-pub(super) fn all_but_one(threads: usize) -> usize {
-    pool(threads).map_or(1, |pool| pool.current_num_threads().max(2) - 1)
-}
-
 /// Runs `work` on a pool and waits for it.
 pub fn run<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     match pool(threads) {

@@ -3,9 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::{
-    Link, Neighbourhood, NodeId, Weights, large_table, large_vec, prefetch_links, slot_mut,
-};
+use super::{Link, Neighbourhood, NodeId, Weights, large_table, large_vec, sieve, slot_mut};
 
 /// Nodes `0..node_count()` with their links in one array. Every edge is listed from both ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,9 +13,12 @@ pub(crate) struct Frozen {
     strengths: Vec<f64>,
     /// Beside `links`, the weight of each incoming arc. Empty without direction.
     incoming: Vec<f32>,
-    /// These two by node, up to the last that has any.
+    /// These three by node, up to the last that has any.
     loops: Vec<f32>,
     skews: Vec<f32>,
+    leaf_counts: Vec<u32>,
+    /// The sum of those counts.
+    folded: usize,
     /// By node, the first of the pinned nodes that it must share a community with, or
     /// [`NodeId::NONE`]. Empty without pins.
     bonds: Vec<NodeId>,
@@ -38,7 +39,8 @@ impl Frozen {
 
     fn from_parts(offsets: Vec<usize>, links: Vec<Link>, strengths: Vec<f64>) -> Self {
         let [incoming, loops, skews] = Default::default();
-        Self { offsets, links, strengths, incoming, loops, skews, bonds: Vec::new() }
+        let (leaf_counts, folded, bonds) = Default::default();
+        Self { offsets, links, strengths, incoming, loops, skews, leaf_counts, folded, bonds }
     }
 
     /// Appends a node, whose strength is the sum of its links' weights.
@@ -60,6 +62,15 @@ impl Frozen {
     pub(crate) fn set_skew(&mut self, node: NodeId, skew: f32) {
         if skew != 0.0 {
             *slot_mut(&mut self.skews, node) = skew;
+        }
+    }
+
+    /// For a node that has been given none yet.
+    #[inline]
+    pub(super) fn set_leaf_count(&mut self, node: NodeId, leaves: u32) {
+        if leaves != 0 {
+            *slot_mut(&mut self.leaf_counts, node) = leaves;
+            self.folded += leaves as usize;
         }
     }
 
@@ -111,20 +122,38 @@ impl Frozen {
         with_direction: bool,
     ) -> Self {
         let slots = order.iter().max().map_or(0, |last| last.index() + 1);
-        let (mut positions, mut links) = (large_table(slots, NodeId::NONE), 0);
-        for (position, &node) in order.iter().enumerate() {
-            positions[node] = NodeId::new(position);
-            links += source.degree(node);
-        }
-        let mut frozen = Self::with_capacity(order.len(), links);
-        for (position, &node) in order.iter().enumerate() {
-            if let Some(&later) = order.get(position + 8) {
-                prefetch_links(source.links(later));
+        let mut positions = large_table(slots, NodeId::NONE);
+        order.iter().zip(0..).for_each(|(&node, position)| positions[node] = NodeId(position));
+        Self::copied(source, (order, &positions), |_| 0, with_direction)
+    }
+
+    /// The same, where each node has so many `leaves` folded into it, which have no position. That
+    /// does not go with direction.
+    pub(super) fn copied(
+        source: &impl Neighbourhood,
+        (order, positions): (&[NodeId], &[NodeId]),
+        leaves: impl Fn(NodeId) -> u32,
+        with_direction: bool,
+    ) -> Self {
+        let links = order.iter().map(|&node| source.degree(node) - leaves(node) as usize).sum();
+        let (mut frozen, mut buffer) = (Self::with_capacity(order.len(), links), Vec::new());
+        for (&node, position) in order.iter().zip((0..).map(NodeId)) {
+            source.read_links_ahead(order, position.index());
+            let (mut links, mut strength) = (source.links(node), source.strength(node));
+            let (mut looped, mut skew) = (source.loop_weight(node), source.skew(node));
+            if leaves(node) > 0 {
+                let is_leaf = |link: Link| positions[link.node] == NodeId::NONE;
+                let to_leaves = sieve(links, &mut buffer, is_leaf);
+                looped += to_leaves.iter().map(|link| f64::from(link.weight)).sum::<f64>() as f32;
+                skew += to_leaves.iter().map(|link| source.skew(link.node)).sum::<f32>();
+                links = sieve(links, &mut buffer, |link| !is_leaf(link));
+                strength = links.iter().fold(0.0, |sum, link| sum + f64::from(link.weight));
+                frozen.set_leaf_count(position, leaves(node));
             }
             let renumbered = |link: &Link| Link { node: positions[link.node], ..*link };
-            frozen.push_node(source.strength(node), source.links(node).iter().map(renumbered));
-            frozen.set_loop(NodeId::new(position), source.loop_weight(node));
-            frozen.set_skew(NodeId::new(position), source.skew(node));
+            frozen.push_node(strength, links.iter().map(renumbered));
+            frozen.set_loop(position, looped);
+            frozen.set_skew(position, skew);
             if with_direction {
                 frozen.push_incoming(source, node);
             }
@@ -228,9 +257,19 @@ impl Frozen {
         (&self.offsets, &self.links)
     }
 
-    /// Pairs of nodes with an edge.
+    /// For each node in turn, how many it stands for with its leaves.
+    pub(crate) fn sizes(&self) -> impl Iterator<Item = u32> + Clone {
+        self.nodes().map(|node| 1 + self.leaf_count(node))
+    }
+
+    /// Pairs of nodes with an edge, those of folded leaves too.
     pub(crate) fn edge_count(&self) -> usize {
-        self.links.len() / 2
+        self.links.len() / 2 + self.folded
+    }
+
+    /// The nodes up to the last that has a link.
+    pub(crate) fn linked_count(&self) -> usize {
+        self.offsets.partition_point(|&start| start < self.links.len())
     }
 
     pub(crate) fn loop_count(&self) -> usize {
@@ -244,7 +283,7 @@ impl Frozen {
 
     pub(crate) fn nodes(
         &self,
-    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone + use<> {
         (0..self.node_count() as u32).map(NodeId)
     }
 }
@@ -268,6 +307,11 @@ impl Neighbourhood for Frozen {
     #[inline]
     fn skew(&self, node: NodeId) -> f32 {
         self.skews.get(node.index()).copied().unwrap_or(0.0)
+    }
+
+    #[inline]
+    fn leaf_count(&self, node: NodeId) -> u32 {
+        self.leaf_counts.get(node.index()).copied().unwrap_or(0)
     }
 
     #[inline]

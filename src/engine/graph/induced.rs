@@ -15,6 +15,7 @@ impl Frozen {
             let strength: f64 = links.iter().map(|link| f64::from(link.weight)).sum();
             subgraph.push_node(strength, links.drain(..));
             subgraph.set_loop(position, self.loop_weight(node));
+            subgraph.set_leaf_count(position, self.leaf_count(node));
             subgraph.set_skew(position, self.skew(node).min(strength as f32).max(-strength as f32));
         }
         let bonds = nodes.iter().map_while(|node| self.bonds().get(node.index()));

@@ -1,7 +1,8 @@
 //! The live graph: events go in, edits come out.
 
-use super::batch::{Known, UNKNOWN};
+use super::batch::{CACHED_EDGES, Known, UNKNOWN};
 use super::mask::Mask;
+use super::walk::STEPS;
 use super::weight::Total;
 use super::{
     EdgeChange, Edges, Edits, Ends, Link, Names, Neighbourhood, NodeId, Pins, Weight, Weights,
@@ -374,5 +375,12 @@ impl Neighbourhood for Graph {
     #[inline]
     fn degree(&self, node: NodeId) -> usize {
         self.edges.degree(node)
+    }
+
+    #[inline]
+    fn read_links_ahead(&self, nodes: &[NodeId], position: usize) {
+        if self.edges.pairs > CACHED_EDGES && position.is_multiple_of(STEPS) {
+            self.ask_for_links(&nodes[position..], position == 0);
+        }
     }
 }

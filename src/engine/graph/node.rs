@@ -1,5 +1,7 @@
 //! Typed indices for nodes, and the half-edges that hold them.
 
+use std::hint::select_unpredictable;
+
 /// Defines a `u32` index that can subscript a slice or a `Vec`, and nothing else by mistake.
 macro_rules! typed_index {
     ($(#[$docs:meta])* $name:ident) => {
@@ -67,7 +69,7 @@ impl Link {
     #[inline]
     #[doc(hidden)]
     pub fn weight_if(self, counts: bool) -> f64 {
-        only_if(counts, self.weight.into())
+        f32::from_bits(select_unpredictable(counts, self.weight.to_bits(), 0)).into()
     }
 }
 
@@ -107,6 +109,12 @@ pub trait Neighbourhood {
     /// The weight that leaves the node less the weight that enters it, where direction counts.
     fn skew(&self, node: NodeId) -> f32;
 
+    /// The leaves that are [folded](super::Folding) into the node.
+    #[inline]
+    fn leaf_count(&self, _node: NodeId) -> u32 {
+        0
+    }
+
     /// Both ends of a self loop count.
     #[inline]
     fn volume(&self, node: NodeId) -> f64 {
@@ -120,6 +128,14 @@ pub trait Neighbourhood {
     #[inline]
     fn degree(&self, node: NodeId) -> usize {
         self.links(node).len()
+    }
+
+    /// For a walk over the links of `nodes` that has reached `position`, asks for later steps' links.
+    #[inline]
+    fn read_links_ahead(&self, nodes: &[NodeId], position: usize) {
+        if let Some(&later) = nodes.get(position + super::walk::STEPS) {
+            super::prefetch_links(self.links(later));
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Graph, Neighbourhood, NodeId, prefetch_links};
 const MOST_NEIGHBOURS: usize = 64;
 
 /// A walk asks for a node's links at least so many steps ahead, and for its entry twice so many.
-const STEPS: usize = 8;
+pub(super) const STEPS: usize = 8;
 
 /// For a walk over so many slots in turn that has reached `node`, asks for a later one's links.
 #[inline]
@@ -18,22 +18,14 @@ pub(crate) fn read_slots_ahead(graph: &impl Neighbourhood, node: NodeId, slots: 
 }
 
 impl Graph {
-    /// For a walk over the links of `nodes` that has reached `position`, asks for later steps' links.
-    #[inline]
-    pub(crate) fn read_links_ahead(&self, nodes: &[NodeId], position: usize) {
-        if self.edges.pairs > CACHED_EDGES && position.is_multiple_of(STEPS) {
-            self.ask_for_links(&nodes[position..], position == 0);
-        }
-    }
-
     /// Asks for many nodes at once, so that the processor looks for their pages side by side.
-    fn ask_for_links(&self, rest: &[NodeId], is_start: bool) {
+    pub(super) fn ask_for_links(&self, rest: &[NodeId], is_start: bool) {
         let until = |end| rest.iter().take(end).skip(if is_start { 0 } else { end - STEPS });
         until(3 * STEPS).for_each(|&node| self.edges.adjacency.prefetch_entry(node));
         until(2 * STEPS).for_each(|&node| self.edges.adjacency.prefetch_list(node));
     }
 
-    /// As [`read_links_ahead`](Self::read_links_ahead), and `prefetch` is told of later nodes and of
+    /// As [`read_links_ahead`](Neighbourhood::read_links_ahead), and `prefetch` is told of later nodes and of
     /// the next one's neighbours.
     #[inline]
     pub(crate) fn read_ahead(&self, nodes: &[NodeId], position: usize, prefetch: impl Fn(NodeId)) {

@@ -2,6 +2,7 @@
 
 use rand::SeedableRng;
 
+use super::folded::Folded;
 use super::passes::Passes;
 use super::quality::Scored;
 use crate::algorithm::{Label, Random, Setup, Threads};
@@ -21,5 +22,7 @@ pub(crate) fn is_chance(graph: &Frozen, labels: &[Label], setup: &Setup) -> bool
     let own = passes.trial(setup.resolution.at_start(), labels.to_vec());
     let rewired = graph.rewired(&mut Random::seed_from_u64(setup.seed));
     let margin = CHANCE_MARGIN + (graph.edge_count() as f64).sqrt().recip();
-    own.score <= margin * Passes::thorough(&rewired, setup).cold(own.resolution).score
+    let folded = Folded::of(&rewired, setup);
+    let rewired = folded.as_ref().map_or(&rewired, |it| &it.graph);
+    own.score <= margin * Passes::thorough(rewired, setup).cold(own.resolution).score
 }

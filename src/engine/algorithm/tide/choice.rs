@@ -19,7 +19,11 @@ pub(super) struct Mass {
 impl Mass {
     #[inline]
     pub(super) fn of(graph: &impl Neighbourhood, node: NodeId) -> Self {
-        Self { volume: graph.volume(node), skew: graph.skew(node), size: 1 }
+        Self {
+            volume: graph.volume(node),
+            skew: graph.skew(node),
+            size: 1 + graph.leaf_count(node),
+        }
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! A correction: is there a partition so much better than the stream's that it is worth the moves?
 
-use super::outliers::{Ordinary, outliers};
+use super::outliers::Ordinary;
 use super::passes::{Passes, Trial};
 use super::resolution::Resolution;
 use super::search::{Search, fit_margin};
@@ -25,8 +25,9 @@ pub(super) fn correct(
     if let Some(verdict) = is_auto.then(|| without_outliers(&passes, &current, request)).flatten() {
         return verdict;
     }
-    let moved =
-        |trial: &Trial| request.published_share * moved_share(labels, &trial.partition.labels);
+    let moved = |trial: &Trial| {
+        request.published_share * moved_share(labels, &trial.partition.labels, graph.sizes())
+    };
     let is_worth_it = |winner: &Trial, rival: &Trial| {
         let price = RESOLUTION_PRICE * (moved(winner) - moved(rival)).max(0.0);
         let stake = winner.partition.evidence.min(graph.edge_count() as f64);
@@ -73,9 +74,7 @@ fn steered(passes: &Passes<'_>, current: Trial, wanted: usize, request: Request)
         let gain = better.as_ref().map_or(0.0, |trial| gain_over(&current, trial));
         (better, gain)
     } else {
-        let recut = |resolution| {
-            passes.recut(&passes.trial(resolution, labels.clone()), request.published_share)
-        };
+        let recut = |resolution| passes.recut_at(resolution, labels, request.published_share);
         (Some(steering.search(recut(current.resolution), recut)), 0.0)
     };
     let resolution = found.as_ref().map_or(current.resolution, |trial| trial.resolution);
@@ -90,7 +89,7 @@ fn gain_over(current: &Trial, better: &Trial) -> f64 {
 /// Corrects the rest of the graph by itself, if it has outliers.
 fn without_outliers(passes: &Passes<'_>, current: &Trial, request: Request) -> Option<Verdict> {
     let (labels, resolution) = (&current.partition.labels, current.resolution);
-    outliers(&current.partition.figures)?;
+    current.partition.outliers.as_ref()?;
     // An outlier may have drawn in ordinary nodes before it grew.
     let freed = passes.warm(resolution, labels).partition;
     let rest = Ordinary::of(passes, &freed)?;
@@ -102,7 +101,8 @@ fn without_outliers(passes: &Passes<'_>, current: &Trial, request: Request) -> O
     let chosen = (verdict.resolution * rest.scale * 100.0).round() / 100.0;
     let whole = rest.put_back(verdict.cover.as_ref().map_or(&part, Cover::primary), &freed.labels);
     Some(Verdict {
-        cover: (moved_share(labels, &whole) > 0.0).then(|| Cover::from_labels(whole)),
+        cover: (moved_share(labels, &whole, passes.graph.sizes()) > 0.0)
+            .then(|| Cover::from_labels(whole)),
         resolution: if own == Some(verdict.resolution) { resolution } else { chosen },
         gain: verdict.gain,
     })
@@ -127,8 +127,8 @@ fn improvement(
             && trial.partition.communities < other.partition.communities
     };
     let profits = trials.map(|trial| {
-        let moved =
-            published_share * moved_share(&current.partition.labels, &trial.partition.labels);
+        let moved = published_share
+            * moved_share(&current.partition.labels, &trial.partition.labels, passes.graph.sizes());
         let tolerance = if is_given && moved > TOLERANCE { TOLERANCE } else { 0.0 };
         let price = (current.price() * moved + tolerance) * trial.score.abs();
         (trial.score - price - current.score, trial)

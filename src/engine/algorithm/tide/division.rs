@@ -56,7 +56,7 @@ impl Divider {
         kernel.placement.reset(level, held.iter().copied(), []);
         let held_gain = Some(gain(kernel)).filter(|&gain| is_housed && gain > ROUNDING);
         let mut random = Random::seed_from_u64(family.setup.seed ^ u64::from(members[0].0));
-        let found = kernel.improve(level, scoring, &mut random);
+        let found = kernel.improve(level, scoring, &mut random, Threads::OnlyThis);
         if let (Some(gain), None) = (held_gain, &found) {
             return division(Outcome::AsHeld, gain);
         }
@@ -66,13 +66,16 @@ impl Divider {
             found_gain * (1.0 - DIVISION_TOLERANCE - CORRECTION_PRICE * moved) > gain
         };
         match held_gain {
-            Some(gain) if !(pays(gain, 0.0) && pays(gain, moved_share(held, &parts))) => {
+            Some(gain)
+                if !(pays(gain, 0.0) && pays(gain, moved_share(held, &parts, level.sizes()))) =>
+            {
                 division(Outcome::AsHeld, gain)
             }
             _ if found_gain > ROUNDING && parts.iter().any(|&part| part != parts[0]) => {
                 let community =
                     |number: Label| communities.get(number.index()).copied().unwrap_or(number);
-                let carried = match_labels(held, &parts).into_iter().map(community).collect();
+                let carried =
+                    match_labels(held, &parts, level.sizes()).into_iter().map(community).collect();
                 division(Outcome::Into { parts, carried }, found_gain)
             }
             _ => division(Outcome::Whole, 0.0),

@@ -4,7 +4,7 @@ use crate::algorithm::{Label, Threads, label_bound};
 use crate::graph::{Neighbourhood, NodeId, read_slots_ahead};
 
 /// A thread takes so many nodes at a time.
-const TASK_NODES: usize = 1 << 12;
+const TASK_NODES: usize = 1 << 10;
 
 /// The links of a community's members, by weight or by number. A self loop counts only by weight.
 #[derive(Clone, Copy, Default)]
@@ -30,9 +30,10 @@ pub(super) fn figures(
 ) -> Vec<Figures> {
     let inner = |node: NodeId| {
         read_slots_ahead(graph, node, labels.len());
+        let own = labels[node];
         // Without a branch, which would be mispredicted, and in `f64`, for a hub's sake.
         graph.links(node).iter().fold((0.0, 0_u32), |(weight, links), link| {
-            let is_inner = labels[link.node] == labels[node];
+            let is_inner = labels[link.node] == own;
             (weight + link.weight_if(is_inner), links + u32::from(is_inner))
         })
     };
@@ -44,12 +45,13 @@ pub(super) fn figures(
     let mut figures = vec![Figures::default(); label_bound(labels)];
     for (node, (weight, links)) in (0..).map(NodeId).zip(found.into_iter().flatten()) {
         let own = &mut figures[labels[node]];
-        own.size += usize::from(graph.volume(node) > 0.0);
+        let leaves = graph.leaf_count(node);
+        own.size += usize::from(graph.volume(node) > 0.0) + leaves as usize;
         own.weight.all += graph.volume(node);
         own.skew += f64::from(graph.skew(node));
         own.weight.inner += weight + 2.0 * f64::from(graph.loop_weight(node));
-        own.links.all += graph.degree(node) as f64;
-        own.links.inner += f64::from(links);
+        own.links.all += graph.degree(node) as f64 + 2.0 * f64::from(leaves);
+        own.links.inner += f64::from(links) + 2.0 * f64::from(leaves);
     }
     figures
 }

@@ -10,6 +10,7 @@ mod choice;
 mod correction;
 mod division;
 mod figures;
+mod folded;
 mod given;
 mod holders;
 mod kernel;

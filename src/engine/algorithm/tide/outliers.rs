@@ -23,7 +23,7 @@ impl Ordinary {
     /// `None` if no communities of this partition stand out enough to matter.
     pub(super) fn of(passes: &Passes<'_>, partition: &Scored) -> Option<Self> {
         let Passes { graph, setup, threads, .. } = *passes;
-        let (is_outlier, labels) = (outliers(&partition.figures)?, &partition.labels);
+        let (is_outlier, labels) = (partition.outliers.as_ref()?, &partition.labels);
         let nodes: Vec<NodeId> = graph.nodes().filter(|&node| !is_outlier[labels[node]]).collect();
         let rest = graph.induced(&nodes);
         let scale = graph.total_volume() / rest.total_volume();
@@ -33,8 +33,9 @@ impl Ordinary {
             let found = Passes::new(&rest, setup, false, threads).cold(1.0).partition;
             found.evidence > 0.0 || found.is_separation()
         };
-        let is_ordinary =
-            rest.edge_count() > 0 && (2 * nodes.len() > graph.node_count() || has_communities());
+        let is_most =
+            2 * rest.sizes().map(u64::from).sum::<u64>() > graph.sizes().map(u64::from).sum();
+        let is_ordinary = rest.edge_count() > 0 && (is_most || has_communities());
         is_ordinary.then_some(Self { graph: rest, nodes, scale })
     }
 
@@ -83,7 +84,7 @@ pub(super) fn outliers(figures: &[Figures]) -> Option<Vec<bool>> {
             count = position + 1;
         }
     }
-    let mut is_outlier = vec![false; figures.len()];
+    let mut is_outlier = (count > 0).then(|| vec![false; figures.len()])?;
     closed[..count].iter().for_each(|&label| is_outlier[label] = true);
-    (count > 0).then_some(is_outlier)
+    Some(is_outlier)
 }

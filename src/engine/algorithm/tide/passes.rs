@@ -1,15 +1,17 @@
 //! Passes of the [kernel](super::kernel) over a whole graph, and the scores of what they find.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, PoisonError};
 
 use rand::SeedableRng;
 
 use super::choice::{Mass, Scoring};
 use super::kernel::{Held, Kernel, Level, Placement, repeats};
 use super::quality::Scored;
-use crate::algorithm::{Label, Objective, Random, Resolution, Setup, Threads, renumber};
+use crate::algorithm::{
+    Label, Objective, Random, Resolution, Setup, Threads, label_bound, renumber,
+};
 use crate::graph::{Frozen, Neighbourhood};
-use crate::policy::{CORRECTION_PRICE, LEAST_YARDSTICK, REPEATS, THOROUGH_EDGES};
+use crate::policy::{CORRECTION_PRICE, GATHERED_CHANCE, LEAST_YARDSTICK, REPEATS, THOROUGH_EDGES};
 
 /// A partition with the resolution that gave it.
 #[derive(Clone)]
@@ -32,17 +34,18 @@ pub(super) struct Passes<'a> {
     pub(super) setup: &'a Setup,
     pub(super) is_thorough: bool,
     pub(super) threads: Threads<'a>,
-    /// By node.
+    /// By node, up to the last that has a link. No pass needs to see the others, which stay alone.
     masses: Vec<Mass>,
-    /// By salt, the first that was made. Those of passes that run side by side are not kept, since
+    /// By salt. Those of passes that run side by side are not kept, since
     /// which of them comes first depends on the threads.
-    gatherings: [OnceLock<Gathering>; 2 * REPEATS],
+    gatherings: [Mutex<Vec<Gathering>>; 2 * REPEATS],
 }
 
 /// Where single moves from singletons end. That is half of a pass, and is fine enough for any
-/// pass at a lower resolution too.
+/// pass at a lower resolution too. Where its pieces are small, it also serves far higher ones.
 #[derive(Clone)]
 struct Gathering {
+    /// The highest that it serves.
     resolution: f64,
     labels: Vec<Label>,
     /// As the moves have left it.
@@ -56,7 +59,8 @@ impl<'a> Passes<'a> {
         is_thorough: bool,
         threads: Threads<'a>,
     ) -> Self {
-        let masses = graph.nodes().map(|node| Mass::of(graph, node)).collect();
+        let masses =
+            graph.nodes().take(graph.linked_count()).map(|it| Mass::of(graph, it)).collect();
         Self { graph, setup, is_thorough, threads, masses, gatherings: Default::default() }
     }
 
@@ -103,17 +107,37 @@ impl<'a> Passes<'a> {
     /// As [`cold`](Self::cold), but it keeps what is good of the `current` partition. Only the
     /// `published_share` of the nodes costs anything to move.
     pub(super) fn recut(&self, current: &Trial, published_share: f64) -> Trial {
-        let labels = &current.partition.labels[..];
+        self.recut_with(current, published_share, !self.is_thorough)
+    }
+
+    /// As [`recut`](Self::recut), for `labels` that were found at another resolution.
+    pub(super) fn recut_at(
+        &self,
+        resolution: f64,
+        labels: &[Label],
+        published_share: f64,
+    ) -> Trial {
+        self.recut_with(&self.trial(resolution, labels.to_vec()), published_share, false)
+    }
+
+    fn recut_with(&self, current: &Trial, published_share: f64, is_near: bool) -> Trial {
+        let labels = self.linked(&current.partition.labels);
+        let stake = current.score.abs() * self.graph.total_volume();
         let price =
-            published_share * current.price() * current.score.abs() * self.graph.total_volume();
-        self.cold_with(current.resolution, Some(Held { labels, price }), 0, true)
+            published_share * current.price() * stake / current.partition.nodes.max(1) as f64;
+        self.cold_with(current.resolution, Some(Held { labels, price, is_near }), 0, true)
     }
 
     /// One pass from these communities.
     pub(super) fn warm(&self, resolution: f64, labels: &[Label]) -> Trial {
         let (scoring, mut random) = (self.scoring(resolution), self.random(0));
-        let found =
-            Kernel::default().pass(self.nodes(), Some(labels), scoring, &mut random, self.threads);
+        let found = Kernel::default().pass(
+            self.nodes(),
+            Some(self.linked(labels)),
+            scoring,
+            &mut random,
+            self.threads,
+        );
         self.trial_as_held(resolution, found)
     }
 
@@ -145,38 +169,60 @@ impl<'a> Passes<'a> {
     /// At an automatic resolution no node stays alone, so a partition is judged as it would be held.
     fn trial_as_held(&self, resolution: f64, labels: Vec<Label>) -> Trial {
         let is_auto = self.setup.resolution == Resolution::Auto;
-        self.trial(resolution, if is_auto { self.housed(labels) } else { labels })
+        self.trial(resolution, if is_auto { self.housed(labels) } else { self.whole(labels) })
     }
 
     /// Where single moves from singletons end, in the orders of [`cold_again`](Self::cold_again).
     pub(super) fn first_moves(&self, resolution: f64) -> Trial {
-        self.trial(resolution, self.gather(resolution, REPEATS, true).labels)
+        self.trial(resolution, self.whole(self.gather(resolution, REPEATS, true).labels))
     }
 
     fn gather(&self, resolution: f64, salt: usize, is_alone: bool) -> Gathering {
-        if let Some(known) = self.gatherings[salt].get().filter(|it| resolution <= it.resolution) {
+        let known = || self.gatherings[salt].lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = known().iter().find(|it| resolution <= it.resolution) {
             return known.clone();
         }
         let (scoring, mut random) = (self.scoring(resolution), self.random(salt));
         let labels =
             Kernel::default().move_singly(self.nodes(), None, scoring, &mut random, self.threads);
+        let resolution = resolution.max(self.highest_served(&labels));
         let gathering = Gathering { resolution, labels, random };
         if is_alone {
-            self.gatherings[salt].get_or_init(|| gathering.clone());
+            known().push(gathering.clone());
         }
         gathering
+    }
+
+    /// The highest resolution for which the pieces with these labels are small.
+    fn highest_served(&self, labels: &[Label]) -> f64 {
+        let mut volumes = vec![0.0; label_bound(labels)];
+        labels.iter().zip(&self.masses).for_each(|(&label, mass)| volumes[label] += mass.volume);
+        let total = self.graph.total_volume();
+        let expected: f64 = volumes.iter().map(|volume| (volume / total).powi(2)).sum();
+        GATHERED_CHANCE / expected
     }
 
     /// Each node that is alone joins the community that it is closest to. One with a self loop is
     /// a community by itself.
     pub(super) fn housed(&self, labels: Vec<Label>) -> Vec<Label> {
         let mut placement = Placement::default();
-        placement.reset(self.nodes(), labels, []);
+        placement.reset(self.nodes(), labels.into_iter().take(self.masses.len()), []);
         placement.house_lone_nodes(self.nodes(), self.scoring(1.0), |node| {
             self.graph.loop_weight(node) == 0.0
         });
-        renumber(&mut placement.labels);
-        placement.labels
+        self.whole(placement.labels)
+    }
+
+    /// The labels of the nodes that a pass sees.
+    fn linked<'b>(&self, labels: &'b [Label]) -> &'b [Label] {
+        &labels[..self.masses.len()]
+    }
+
+    /// Numbers such labels from zero, and adds one for each other node.
+    fn whole(&self, mut labels: Vec<Label>) -> Vec<Label> {
+        let (count, others) = (renumber(&mut labels), self.graph.node_count() - labels.len());
+        labels.extend((count..count + others).map(Label::new));
+        labels
     }
 
     fn random(&self, salt: usize) -> Random {

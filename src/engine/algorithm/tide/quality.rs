@@ -1,6 +1,7 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use super::figures::{Figures, Ties, figures};
+use super::figures::{Ties, figures};
+use super::outliers::outliers;
 use crate::algorithm::{Label, Threads};
 use crate::graph::Neighbourhood;
 
@@ -27,8 +28,11 @@ impl Shares {
 #[derive(Clone)]
 pub(super) struct Scored {
     pub(super) labels: Vec<Label>,
-    /// By label.
-    pub(super) figures: Vec<Figures>,
+    /// By label, if it has any.
+    pub(super) outliers: Option<Vec<bool>>,
+    /// Those with an edge.
+    pub(super) nodes: usize,
+    inner_edges: f64,
     weighted: Shares,
     unweighted: Shares,
     /// The pairs of nodes that share a community, over the graph's weight.
@@ -56,7 +60,9 @@ impl Scored {
         let pairs: f64 = sizes.iter().map(|&size| size as f64 * (size as f64 - 1.0)).sum();
         Self {
             labels,
-            figures,
+            outliers: outliers(&figures),
+            nodes: sizes.iter().sum(),
+            inner_edges: unweighted.inside * links / 2.0,
             weighted,
             unweighted,
             pairs: if pairs > 0.0 { pairs / volume } else { 0.0 },
@@ -77,9 +83,7 @@ impl Scored {
     /// Whether no finer partition at so many times the resolution is likely to have evidence. Cutting
     /// each community in k saves ln k on each inner edge at most, and costs that on each node.
     pub(super) fn lacks_evidence_at(&self, factor: f64) -> bool {
-        let nodes: usize = self.figures.iter().map(|it| it.size).sum();
-        let inner_edges = self.figures.iter().map(|it| it.links.inner).sum::<f64>() / 2.0;
-        let most_gain = (inner_edges - nodes as f64).max(0.0) * factor.max(1.0).ln();
+        let most_gain = (self.inner_edges - self.nodes as f64).max(0.0) * factor.max(1.0).ln();
         self.evidence.is_finite() && self.evidence + most_gain <= 0.0
     }
 

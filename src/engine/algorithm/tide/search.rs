@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use super::outliers::{Ordinary, outliers};
+use super::folded::Folded;
+use super::outliers::Ordinary;
 use super::passes::{Passes, Trial};
 use super::quality::Scored;
 use super::resolution::Resolution;
@@ -12,6 +13,13 @@ use crate::graph::Frozen;
 use crate::policy::{LEAST_AGREEMENT, LOWEST_RESOLUTION, RESOLUTION_STEP, TOLERANCE};
 
 pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
+    match Folded::of(graph, setup) {
+        Some(folded) => folded.unfold(&search(&folded.graph, setup)),
+        None => search(graph, setup),
+    }
+}
+
+fn search(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     let passes = Passes::thorough(graph, setup);
     if let Resolution::Fixed(resolution) = setup.resolution {
         return connected_pieces(graph, &passes.cold(resolution).partition.labels);
@@ -23,12 +31,12 @@ pub(super) fn from_scratch(graph: &Frozen, setup: &Setup) -> Vec<Label> {
     // Single moves from singletons find clear communities, however small. Where passes are dear,
     // their fit spares the search a climb from 1.
     let moved = (!passes.is_repeated()).then(|| passes.first_moves(1.0).partition);
-    let clear = moved.filter(|it| it.evidence > 0.0 && outliers(&it.figures).is_none());
+    let clear = moved.filter(|it| it.evidence > 0.0 && it.outliers.is_none());
     let first = passes
         .cold(clear.as_ref().and_then(Scored::fitted_resolution).map_or(1.0, |fit| fit.max(1.0)));
     let witness = clear.as_ref().map(|partition| &partition.labels[..]);
     let labels = match Ordinary::of(&passes, &first.partition) {
-        Some(rest) => rest.put_back(&from_scratch(&rest.graph, setup), &first.partition.labels),
+        Some(rest) => rest.put_back(&search(&rest.graph, setup), &first.partition.labels),
         None => {
             let search = Search::new(&passes, &first, witness);
             let better = search.climb(|_| true).or_else(|| search.fall_back(|_| true));
@@ -110,14 +118,15 @@ impl<'a> Search<'a> {
 
     fn is_reproducible(&self, trial: &Trial, least: f64) -> bool {
         let plain_agreement = || *self.plain_agreement.get_or_init(|| self.agreement(self.plain()));
-        self.witness.is_some_and(|labels| adjusted_rand(labels, &trial.partition.labels) >= least)
-            || Some(self.agreement(trial))
-                .is_some_and(|it| it >= least || it >= 2.0 * plain_agreement())
+        self.witness.is_some_and(|labels| {
+            adjusted_rand(labels, &trial.partition.labels, self.passes.graph.sizes()) >= least
+        }) || Some(self.agreement(trial))
+            .is_some_and(|it| it >= least || it >= 2.0 * plain_agreement())
     }
 
     fn agreement(&self, trial: &Trial) -> f64 {
         let again = self.passes.cold_again(trial.resolution);
-        adjusted_rand(&trial.partition.labels, &again.partition.labels)
+        adjusted_rand(&trial.partition.labels, &again.partition.labels, self.passes.graph.sizes())
     }
 
     /// At resolution 1.
@@ -125,8 +134,7 @@ impl<'a> Search<'a> {
         if self.current.resolution == 1.0 {
             return self.current;
         }
-        let held = || self.passes.trial(1.0, self.current.partition.labels.clone());
-        self.plain.get_or_init(|| self.passes.recut(&held(), 1.0))
+        self.plain.get_or_init(|| self.passes.recut_at(1.0, &self.current.partition.labels, 1.0))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Choosing the resolution that gives the number of communities that a user asked for.
 
 use super::passes::{Passes, Trial};
-use crate::algorithm::{Label, connected_pieces, label_bound};
+use crate::algorithm::{Label, connected_pieces, label_sizes};
 use crate::policy::{BULK_SHARE, RESOLUTION_STEP, STEERING_TRIALS, STRAYED_COUNT};
 
 /// How many of the largest communities, which have these `sizes`, hold the bulk of the nodes.
@@ -34,8 +34,7 @@ impl<'a> Steering<'a> {
     /// bulk of the nodes, only the nodes of the `wanted` largest count.
     pub(super) fn new(passes: &'a Passes<'a>, wanted: usize) -> Self {
         let components = connected_pieces(passes.graph, &vec![Label(0); passes.graph.node_count()]);
-        let mut sizes = vec![0; label_bound(&components)];
-        components.iter().for_each(|&component| sizes[component] += 1);
+        let mut sizes = label_sizes(&components, passes.graph.sizes());
         let fewest = bulk(sizes.clone());
         if fewest > wanted && !is_near(fewest, wanted, STRAYED_COUNT) {
             let mut by_size: Vec<usize> = (0..sizes.len()).collect();
@@ -80,10 +79,7 @@ impl<'a> Steering<'a> {
 
     fn count(&self, trial: &Trial) -> usize {
         let communities = connected_pieces(self.passes.graph, &trial.partition.labels);
-        let mut sizes = vec![0; label_bound(&communities)];
-        for (&community, &is_counted) in communities.iter().zip(&self.is_counted) {
-            sizes[community] += usize::from(is_counted);
-        }
-        bulk(sizes)
+        let counted = self.passes.graph.sizes().zip(&self.is_counted);
+        bulk(label_sizes(&communities, counted.map(|(size, &counts)| size * u32::from(counts))))
     }
 }

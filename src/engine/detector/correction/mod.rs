@@ -13,12 +13,12 @@ pub(crate) use pace::Pace;
 pub(crate) use proposal::Proposal;
 
 use self::task::Task;
-use super::Config;
 use super::pins::Joiner;
 use super::reviews::Reviews;
 use super::scheduler::Scheduler;
 use super::tracker::Tracker;
 use super::wear::{Wear, large_batch};
+use super::{Config, pool};
 use crate::algorithm::{Algorithm, Request, bulk, is_near};
 use crate::graph::{EdgeChange, Edits, Graph, NodeId, slot_mut};
 use crate::policy::{LEAST_YARDSTICK, PASS_PATIENCE, STRAYED_COUNT, TOLERANCE};
@@ -101,7 +101,18 @@ impl Corrections {
         if self.pace.record(graph, &edits.edges, &tracker.lifecycle) {
             return Some(Urge::Load);
         }
-        (config.chooses_resolution() && self.pace.is_rescaled(graph)).then_some(Urge::Rescaled)
+        if config.chooses_resolution() && self.pace.is_rescaled(graph) {
+            return Some(Urge::Rescaled);
+        }
+        let is_large = edits.edges.len() >= large_batch(graph);
+        (is_large && self.is_due(graph, config, tracker)).then_some(Urge::Worn)
+    }
+
+    #[inline]
+    fn is_due(&self, graph: &Graph, config: &Config, tracker: &Tracker) -> bool {
+        let is_worn = self.pace.pass.is_due()
+            || (self.pace.is_turning_over(graph, &tracker.groups) && config.has_reviews());
+        is_worn && self.pace.is_paid_for(graph) && graph.edges.count() > 0
     }
 
     /// Adopts and starts what the batch just [recorded](Self::record) has made due.
@@ -109,17 +120,14 @@ impl Corrections {
     pub(super) fn follow(&mut self, urge: Option<Urge>, subject: &mut Subject<'_>) {
         let (graph, changes) = (subject.graph, subject.edits.edges.len());
         let is_paid_for = self.pace.is_paid_for(graph);
-        let is_worn = self.pace.pass.is_due()
-            || (self.pace.is_turning_over(graph, &subject.tracker.groups)
-                && subject.config.has_reviews());
-        let is_due = is_paid_for && is_worn && graph.edges.count() > 0;
+        let is_due = self.is_due(graph, subject.config, subject.tracker);
         match (urge, &mut self.pending) {
             (Some(Urge::Load), _) => self.run_now(true, subject),
             (Some(Urge::Rescaled), _) if is_paid_for => {
                 self.pace.search = Wear::default();
                 self.run_now(false, subject);
             }
-            _ if is_due && changes >= large_batch(graph) => self.run_now(false, subject),
+            (Some(Urge::Worn), _) => self.run_now(false, subject),
             (_, Some(pending)) if pending.changes_left > changes as u64 => {
                 pending.changes_left -= changes as u64;
             }
@@ -205,7 +213,8 @@ impl Corrections {
         let newcomers =
             subject.edits.arrived.len() as f64 / subject.graph.names.len().max(1) as f64;
         let request = self.request(is_thorough, (1.0 - newcomers).max(0.0), subject);
-        let proposal = self.task(request, subject).propose(subject.config.threads);
+        let task = self.task(request, subject);
+        let proposal = pool::beside(subject.config.threads, |threads| task.propose(threads));
         let Subject { config, graph, scheduler, tracker, joiner, .. } = subject;
         let before = tracker.groups.sums().modularity(graph);
         self.take_note(&proposal, (request.searches, request.resolution), graph, scheduler);
@@ -275,13 +284,15 @@ impl Corrections {
     }
 }
 
-/// Why a batch is corrected whatever the wear.
+/// Why a batch is corrected before it ends.
 #[derive(Clone, Copy)]
 pub(super) enum Urge {
     /// The graph is at least twice as large as it has ever been.
     Load,
     /// The mean weight of an edge has doubled or halved.
     Rescaled,
+    /// A pass has fallen due in a large batch.
+    Worn,
 }
 
 /// Only a search goes below 1.

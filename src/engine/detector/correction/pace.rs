@@ -57,11 +57,13 @@ impl Pace {
     }
 
     /// Where newcomers replace old hands, the best cuts move however little the last pass found. So
-    /// the back-off does not hold while most changes are among newcomers, unless next to nothing is cut.
+    /// changes among newcomers override the back-off, unless next to nothing is cut.
     #[inline]
     pub(super) fn is_turning_over(&self, graph: &Graph, groups: &Groups) -> bool {
-        self.change >= PASS_SHARE * graph.edges.count() as f64
-            && self.change_among_newcomers > TURNOVER_SHARE * self.change
+        let interval = PASS_SHARE * graph.edges.count() as f64;
+        let turnover = || self.change_among_newcomers / self.change / TURNOVER_SHARE;
+        self.change >= interval
+            && self.change * turnover().powi(2) >= interval
             && groups.sums().modularity(graph) < 1.0 - TOLERANCE
     }
 

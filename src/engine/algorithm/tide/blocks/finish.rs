@@ -151,7 +151,7 @@ pub fn finish(sketches: &Inbox<'_>, ending: Ending) -> Vec<(Key, Key)> {
 fn most_alike(held: &[Label], candidates: impl Iterator<Item = Vec<Label>>) -> Vec<Label> {
     let mut best = (f64::NEG_INFINITY, Vec::new());
     for labels in candidates {
-        let agreement = adjusted_rand(held, &labels);
+        let agreement = adjusted_rand(held, &labels, std::iter::repeat(1));
         if agreement > best.0 {
             best = (agreement, labels);
         }

@@ -7,7 +7,7 @@ use super::{Block, Key};
 use crate::algorithm::tide::choice::{Mass, Scoring, price_share};
 use crate::algorithm::tide::kernel::{Kernel, Pieces};
 use crate::algorithm::voting::mix;
-use crate::algorithm::{Random, Resolution, Setup};
+use crate::algorithm::{Random, Resolution, Setup, Threads};
 use crate::graph::{Link, NodeId};
 use crate::policy::LEAST_YARDSTICK;
 
@@ -54,7 +54,7 @@ impl Block {
         let anchors = seen.outer_volumes.iter().map(anchor);
         kernel.placement.reset(level.level(), before.iter().copied(), anchors);
         let mut random = Random::seed_from_u64(salt ^ self.number as u64);
-        kernel.move_each(level.level(), self.scoring(terms), &mut random);
+        kernel.move_each(level.level(), self.scoring(terms), &mut random, Threads::OnlyThis);
 
         let after = &kernel.placement.labels[..count];
         let fresh =

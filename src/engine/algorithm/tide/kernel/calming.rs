@@ -6,7 +6,7 @@
 
 use super::{Kernel, Pieces};
 use crate::algorithm::tide::choice::{Mass, Scoring};
-use crate::algorithm::{Label, Random, label_bound, renumber};
+use crate::algorithm::{Label, Random, Threads, label_bound, renumber};
 use crate::graph::{Link, NodeId};
 
 /// What the pieces of a level had before a pass.
@@ -28,6 +28,7 @@ impl Kernel {
         homes: &Homes<'_>,
         scoring: Scoring,
         random: &mut Random,
+        threads: Threads<'_>,
     ) -> Vec<Label> {
         let (first_anchor, anchors) = (found.len(), label_bound(homes.labels));
         pieces.push_to_each(|piece, mass| Link {
@@ -39,8 +40,9 @@ impl Kernel {
             home => home,
         });
         self.placement.reset(pieces.level(), start, vec![Mass::default(); anchors]);
-        let mut calmed =
-            self.improve(pieces.level(), scoring, random).unwrap_or_else(|| found.to_vec());
+        let mut calmed = self
+            .improve(pieces.level(), scoring, random, threads)
+            .unwrap_or_else(|| found.to_vec());
         pieces.pop_from_each();
         renumber(&mut calmed);
         calmed

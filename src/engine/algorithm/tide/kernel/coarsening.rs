@@ -101,23 +101,13 @@ impl Coarsening {
         has_joined
     }
 
-    /// Makes one cluster of each label. They must be numbered in order of appearance.
-    pub(super) fn join_by_label(&mut self, labels: &[Label]) {
-        let mut founders = Vec::new();
-        for (piece, &label) in (0..).map(NodeId).zip(labels) {
-            founders.extend((label.index() == founders.len()).then_some(piece));
-            self.cluster_of[piece] = founders[label];
-        }
-    }
-
     /// Fills `coarse` with a piece for each cluster, and gives those their labels. Returns the
-    /// coarse piece that each fine one is in. A weight between two clusters is kept if it `matters`.
+    /// coarse piece that each fine one is in.
     pub(super) fn contract(
         &mut self,
         fine: Level<'_>,
         coarse: &mut Pieces,
         labels: &mut [Label],
-        matters: impl Fn([Label; 2], f64) -> bool,
     ) -> &[NodeId] {
         self.number_clusters(fine.len());
         let Self { cluster_of, members, founders, tally, .. } = self;
@@ -136,10 +126,9 @@ impl Coarsening {
             }
             let mut others = tally.drain();
             others.next();
-            let (room, mut count) = (coarse.room_for(others.len()), 0);
-            for (end, weight) in others {
-                room[count] = Link { node: NodeId(end.0), weight: weight as f32 };
-                count += usize::from(matters([own, end], weight));
+            let count = others.len();
+            for ((end, weight), link) in others.zip(coarse.room_for(count)) {
+                *link = Link { node: NodeId(end.0), weight: weight as f32 };
             }
             coarse.push(mass, count, is_fixed);
             labels[own] = labels[founder];

@@ -1,13 +1,18 @@
 //! One level of the kernel: pieces of a graph, with their masses and their links.
 
-use crate::algorithm::Label;
+use std::ops::Range;
+
 use crate::algorithm::tide::choice::Mass;
+use crate::algorithm::{Label, Sizes};
 use crate::graph::{
     Frozen, Link, NodeId, empty_with_room, lengthen, prefetch_ends, prefetch_links,
 };
 
 /// The tables of a level with more pieces than this are read ahead.
 const CACHED_PIECES: usize = 50_000;
+
+/// A thread takes pieces with about so many links at a time.
+const TASK_LINKS: usize = 1 << 12;
 
 /// A piece stands for one node or several. The weight inside it shows only in its mass.
 ///
@@ -43,6 +48,15 @@ impl<'a> Level<'a> {
         &self.links[self.offsets[piece]..self.offsets[piece.index() + 1]]
     }
 
+    pub(in crate::algorithm::tide) fn sizes(self) -> impl Sizes {
+        self.masses.iter().map(|mass| mass.size)
+    }
+
+    /// How many items a thread takes at a time, if so many stand for the whole level.
+    pub(super) fn task_length(self, items: usize) -> usize {
+        (items * TASK_LINKS / self.links.len().max(1)).max(1)
+    }
+
     pub(in crate::algorithm::tide) fn all_links(self) -> &'a [Link] {
         self.links
     }
@@ -58,10 +72,21 @@ impl<'a> Level<'a> {
         self.pieces().map(move |it| Label(if self.is_fixed(it) { self.bonds[it] } else { it }.0))
     }
 
+    /// The links of some pieces in a row.
+    #[inline]
+    pub(super) fn run(self, pieces: &Range<usize>) -> &'a [Link] {
+        &self.links[self.offsets[pieces.start]..self.offsets[pieces.end]]
+    }
+
+    #[inline]
+    pub(super) fn is_read_ahead(self) -> bool {
+        self.len() > CACHED_PIECES
+    }
+
     /// Asks for the links of the `next` pieces, and for the entries of `table` that they lead to.
     #[inline(always)]
     pub(super) fn read_ahead<T>(self, next: &[NodeId], table: &[T]) {
-        if self.len() > CACHED_PIECES && next.len() > 8 {
+        if self.is_read_ahead() && next.len() > 8 {
             prefetch_links(self.links(next[8]));
             prefetch_ends(self.links(next[4]), table);
         }
@@ -100,6 +125,20 @@ impl Pieces {
     pub(in crate::algorithm::tide) fn level(&self) -> Level<'_> {
         let links = &self.room[..self.link_count()];
         Level { masses: &self.masses, offsets: &self.offsets, links, bonds: &self.bonds }
+    }
+
+    /// The pieces of all `parts` in turn, with room for one more link each.
+    pub(super) fn joined(parts: Vec<Self>) -> Self {
+        let mut whole = Self::default();
+        whole.clear(parts.iter().map(|part| part.link_count() + part.masses.len()).sum());
+        for part in parts {
+            let level = part.level();
+            whole.room.extend_from_slice(level.links);
+            for piece in level.pieces() {
+                whole.push(level.masses[piece], level.links(piece).len(), level.is_fixed(piece));
+            }
+        }
+        whole
     }
 
     /// Room for so many `links` is set aside, and takes no memory until they are written.

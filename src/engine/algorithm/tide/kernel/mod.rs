@@ -10,6 +10,7 @@
 
 mod calming;
 mod coarsening;
+mod contraction;
 mod level;
 mod order;
 mod placement;
@@ -23,18 +24,21 @@ use rand::RngExt;
 
 use self::calming::Homes;
 use self::coarsening::Coarsening;
+use self::contraction::contract;
 use self::order::Order;
-use super::choice::{Mass, Scoring};
-use crate::algorithm::{Label, Random, Threads, label_bound, match_labels, moved_share, renumber};
+use super::choice::Scoring;
+use crate::algorithm::{Label, Random, Threads, match_labels, moved_share, renumber};
 use crate::graph::NodeId;
-use crate::policy::{REPEATS, TOLERANCE};
+use crate::policy::REPEATS;
 
 /// The communities that a pass is to improve on.
 #[derive(Clone, Copy)]
 pub(super) struct Held<'a> {
     pub(super) labels: &'a [Label],
-    /// What it costs to move every node, in twice the weight of the edges.
+    /// What it costs to move one node, in twice the weight of the edges.
     pub(super) price: f64,
+    /// Whether they are so near to the best that every move may be priced from the start.
+    pub(super) is_near: bool,
 }
 
 /// The kernel's scratch space. Most reviews are too small to pay for an allocation.
@@ -65,46 +69,38 @@ impl Kernel {
     ) -> Vec<Label> {
         // Each stage has scratch space of its own, so that no two take memory together.
         let homes = held.map(|held| intersect(&mut gathered, held.labels));
-        let (mut pieces, mut kernel) = (contract(nodes, &gathered, scoring), Self::default());
+        let (mut pieces, mut kernel) =
+            (contract(nodes, &gathered, scoring, threads), Self::default());
         let level = pieces.level();
         let shrinkage = nodes.all_links().len() / level.all_links().len().max(level.len()).max(1);
         let (count, rounds) = repeats(shrinkage / REPEATS);
-        let carry =
-            |labels: &[Label]| gathered.iter().map(|&piece| labels[piece]).collect::<Vec<_>>();
         let (mut best, mut best_profit) = (Vec::new(), f64::NEG_INFINITY);
         for start in 0..count {
             let mut labels = homes.clone().filter(|_| start == 0);
-            for _ in 0..rounds {
+            // Calming is itself a round.
+            for _ in usize::from(start == 0 && held.is_some_and(|held| held.is_near))..rounds {
                 labels =
                     Some(kernel.pass(pieces.level(), labels.as_deref(), scoring, random, threads));
             }
-            let mut labels = labels.unwrap_or_default();
+            let (mut labels, mut price) = (labels.unwrap_or_default(), 0.0);
             if let Some((held, homes)) = held.zip(homes.as_deref()) {
-                let matches = match_labels(held.labels, &carry(&labels));
-                let homes =
-                    Homes { labels: homes, matches, price: held.price / 2.0 / nodes.len() as f64 };
-                labels = kernel.calm(&mut pieces, &labels, &homes, scoring, random);
+                let matches = match_labels(homes, &labels, pieces.level().sizes());
+                let ties = Homes { labels: homes, matches, price: held.price / 2.0 };
+                labels = kernel.calm(&mut pieces, &labels, &ties, scoring, random, threads);
+                let sizes = pieces.level().sizes();
+                let nodes: f64 = sizes.clone().map(f64::from).sum();
+                price = held.price * nodes * moved_share(homes, &labels, sizes);
             }
-            let carried = carry(&labels);
-            if count == 1 {
-                best = carried;
-                break;
-            }
-            kernel.placement.reset(pieces.level(), labels, []);
-            let price = held.map_or(0.0, |held| held.price * moved_share(held.labels, &carried));
+            kernel.placement.reset(pieces.level(), labels.iter().copied(), []);
             let profit = kernel.placement.score(pieces.level(), scoring) - price;
             if best.is_empty() || profit > best_profit {
-                (best, best_profit) = (carried, profit);
+                (best, best_profit) = (labels, profit);
             }
         }
         drop((pieces, kernel));
-        Self::default().settle(
-            nodes,
-            held.map_or(&gathered, |held| held.labels),
-            best,
-            scoring,
-            random,
-        )
+        let after = gathered.iter().map(|&piece| best[piece]).collect();
+        let before = held.map_or(&gathered[..], |held| held.labels);
+        Self::default().settle(nodes, (before, after), scoring, random, threads)
     }
 
     /// As Leiden makes it, from these labels or else from singletons.
@@ -120,7 +116,7 @@ impl Kernel {
         self.placement.reset(level, before.iter().copied(), []);
         self.move_ever_larger_pieces(level, scoring, random);
         let after = self.piece_of.iter().map(|&piece| self.placement.labels[piece]).collect();
-        self.settle(level, &before, after, scoring, random)
+        self.settle(level, (&before, after), scoring, random, threads)
     }
 
     /// Moves nodes and then pieces, from the [`placement`](Self::placement). `None` if nothing moved.
@@ -129,8 +125,9 @@ impl Kernel {
         level: Level<'_>,
         scoring: Scoring,
         random: &mut Random,
+        threads: Threads<'_>,
     ) -> Option<Vec<Label>> {
-        let has_moved = self.move_each(level, scoring, random)
+        let has_moved = self.move_each(level, scoring, random, threads)
             | self.move_ever_larger_pieces(level, scoring, random);
         has_moved.then(|| self.piece_of.iter().map(|&piece| self.placement.labels[piece]).collect())
     }
@@ -150,7 +147,7 @@ impl Kernel {
             self.placement.reset(level, level.singletons(), []);
             self.placement.move_in_waves(level, scoring, random.random(), threads);
         }
-        self.move_each(level, scoring, random);
+        self.move_each(level, scoring, random, threads);
         self.dense_labels()
     }
 
@@ -160,9 +157,15 @@ impl Kernel {
         level: Level<'_>,
         scoring: Scoring,
         random: &mut Random,
+        threads: Threads<'_>,
     ) -> bool {
+        self.placement.take_slacks(level, scoring, threads, |_| true)
+            && self.move_awake(level, scoring, random)
+    }
+
+    fn move_awake(&mut self, level: Level<'_>, scoring: Scoring, random: &mut Random) -> bool {
         let order = self.order.lightest_first(level.masses, random);
-        self.placement.move_pieces(level, order, scoring)
+        self.placement.move_awake_pieces(level, order, scoring)
     }
 
     /// Single moves, after pieces have been carried from the labels `before` to those `after`. Only
@@ -170,21 +173,22 @@ impl Kernel {
     fn settle(
         &mut self,
         level: Level<'_>,
-        before: &[Label],
-        mut after: Vec<Label>,
+        (before, mut after): (&[Label], Vec<Label>),
         scoring: Scoring,
         random: &mut Random,
+        threads: Threads<'_>,
     ) -> Vec<Label> {
         renumber(&mut after);
-        let (matches, mut is_awake) = (match_labels(before, &after), vec![false; level.len()]);
-        for node in level.pieces().filter(|&node| matches[after[node]] != before[node]) {
-            is_awake[node] = true;
-            level.links(node).iter().for_each(|link| is_awake[link.node] = true);
-        }
-        let mut order = self.order.lightest_first(level.masses, random).to_vec();
-        order.retain(|&node| is_awake[node]);
+        let matches = match_labels(before, &after, level.sizes());
+        let has_moved: Vec<bool> =
+            after.iter().zip(before).map(|(&new, &old)| matches[new] != old).collect();
+        let is_doubted = |node: NodeId| {
+            has_moved[node] || level.links(node).iter().any(|link| has_moved[link.node])
+        };
         self.placement.reset(level, after, []);
-        self.placement.move_pieces(level, &order, scoring);
+        if self.placement.take_slacks(level, scoring, threads, is_doubted) {
+            self.move_awake(level, scoring, random);
+        }
         self.dense_labels()
     }
 
@@ -207,7 +211,7 @@ impl Kernel {
             if level.len() == 1 || !coarsening.join(level, &placement.labels, order, scoring) {
                 return has_moved || (is_finest && placement.move_pieces(level, order, scoring));
             }
-            let joined = coarsening.contract(level, coarser, &mut placement.labels, |_, _| true);
+            let joined = coarsening.contract(level, coarser, &mut placement.labels);
             piece_of.iter_mut().for_each(|piece| *piece = joined[*piece]);
             std::mem::swap(coarse, coarser);
             (level, is_finest) = (coarse.level(), false);
@@ -230,23 +234,6 @@ impl Kernel {
 pub(super) fn repeats(passes: usize) -> (usize, usize) {
     let rounds = passes.clamp(1, REPEATS);
     ((passes / rounds).clamp(1, REPEATS), rounds)
-}
-
-/// The level that has a piece for each of the `labels`, which are numbered in order of appearance.
-///
-/// A tie that is next to nothing of what chance would give decides no move, and is left out. Most
-/// ties between clear communities are such, and would take as much room as a third of the graph.
-fn contract(level: Level<'_>, labels: &[Label], scoring: Scoring) -> Pieces {
-    let mut masses = vec![Mass::default(); label_bound(labels)];
-    labels.iter().zip(level.masses).for_each(|(&label, &mass)| masses[label].add(mass));
-    let matters = |[one, other]: [Label; 2], weight: f64| {
-        weight >= TOLERANCE * scoring.expected(masses[one], masses[other])
-    };
-    let (mut coarsening, mut coarse) = (Coarsening::default(), Pieces::default());
-    coarsening.reset(level.len());
-    coarsening.join_by_label(labels);
-    coarsening.contract(level, &mut coarse, &mut labels.to_vec(), matters);
-    coarse
 }
 
 /// Cuts the `pieces` where the `labels` differ, numbers them anew, and returns the label of each.

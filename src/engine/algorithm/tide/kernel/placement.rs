@@ -2,7 +2,7 @@
 
 use super::Level;
 use crate::algorithm::tide::choice::{Mass, Move, Scoring, harm};
-use crate::algorithm::{Label, Tally};
+use crate::algorithm::{Label, Scratch, Tally, Threads};
 use crate::graph::{Link, NodeId, lengthen, refill};
 use crate::policy::MOST_EVALUATIONS_PER_NODE;
 
@@ -18,6 +18,8 @@ pub(in crate::algorithm::tide) struct Placement {
     round: Vec<NodeId>,
     woken: Vec<NodeId>,
     tally: Tally,
+    /// For the threads that only look.
+    pub(super) tallies: Scratch<Tally>,
 }
 
 impl Placement {
@@ -59,12 +61,61 @@ impl Placement {
         order: &[NodeId],
         scoring: Scoring,
     ) -> bool {
+        order.iter().for_each(|&piece| self.slacks[piece] = -1.0);
+        self.move_awake_pieces(level, order, scoring)
+    }
+
+    /// Takes the slack of each piece that `is_doubted`, on all threads, and tells whether that wakes
+    /// any. Few pieces move, so this leaves little to be done in turn.
+    pub(super) fn take_slacks(
+        &mut self,
+        level: Level<'_>,
+        scoring: Scoring,
+        threads: Threads<'_>,
+        is_doubted: impl Fn(NodeId) -> bool + Sync,
+    ) -> bool {
+        let (mut slacks, length) =
+            (std::mem::take(&mut self.slacks), level.task_length(level.len()));
+        let tasks = slacks[..level.len()].chunks_mut(length).enumerate();
+        threads.for_each_with(&self.tallies, tasks, |tally, (task, slacks)| {
+            tally.grow(self.masses.len());
+            for (slack, piece) in slacks.iter_mut().zip((task * length..).map(NodeId::new)) {
+                *slack =
+                    if is_doubted(piece) { self.slack(level, piece, scoring, tally) } else { 0.0 };
+            }
+        });
+        self.slacks = slacks;
+        self.slacks[..level.len()].iter().any(|&slack| slack < 0.0)
+    }
+
+    /// Negative for a piece that would move.
+    #[inline]
+    fn slack(&self, level: Level<'_>, piece: NodeId, scoring: Scoring, tally: &mut Tally) -> f32 {
+        let least = if level.is_fixed(piece) {
+            f64::INFINITY
+        } else {
+            self.least_slack(level, piece, scoring)
+        };
+        if least >= 0.0 {
+            return least as f32;
+        }
+        tally.add_links(level.links(piece), |end| self.labels[end]);
+        let choice = scoring.choose(level.masses[piece], self.labels[piece], tally, &self.masses);
+        if choice.step == Move::Stay { choice.slack as f32 } else { -1.0 }
+    }
+
+    /// As [`move_pieces`](Self::move_pieces), from those whose slack is negative.
+    pub(super) fn move_awake_pieces(
+        &mut self,
+        level: Level<'_>,
+        order: &[NodeId],
+        scoring: Scoring,
+    ) -> bool {
         let (mut round, mut has_moved) = (std::mem::take(&mut self.round), false);
         let is_contracted = level.len() < self.first_anchor;
         let has_anchors = self.first_anchor < self.labels.len();
-        order.clone_into(&mut round);
-        self.slacks[..level.len()].fill(0.0);
-        order.iter().for_each(|&piece| self.slacks[piece] = -1.0);
+        round.clear();
+        round.extend(order.iter().filter(|&&piece| self.slacks[piece] < 0.0));
         // Sets that are judged on their own scale have no common score, so moves could go in circles.
         for _ in 0..MOST_EVALUATIONS_PER_NODE {
             self.woken.clear();
