@@ -33,7 +33,10 @@ pub(super) fn divide(
 struct Divider {
     kernel: Kernel,
     subgraph: Pieces,
-    /// By member, the number of its part. One that has none has a number of its own.
+    /// These two by member. The subgraph's pieces are the members that are no leaves in it.
+    is_leaf: Vec<bool>,
+    piece_of: Vec<NodeId>,
+    /// By piece, the number of its part. One that has none has a number of its own.
     held: Vec<Label>,
     /// By number, the community of the part.
     communities: Vec<Label>,
@@ -42,11 +45,12 @@ struct Divider {
 
 impl Divider {
     fn review(&mut self, family: Family<'_>, members: &[NodeId]) -> Division {
-        let (links, ties) = self.copy(family, members);
+        let links = self.copy(family, members);
         let is_housed = self.number_parts(family, members);
-        let Self { kernel, subgraph, held, communities, .. } = self;
+        let Self { kernel, subgraph, piece_of, held, communities, .. } = self;
         let (level, mut whole) = (subgraph.level(), Mass::default());
         level.masses.iter().for_each(|&mass| whole.add(mass));
+        let ties = level.all_links().iter().map(|link| f64::from(link.weight)).sum();
         let scoring = scoring(family.setup, whole, ties);
         let undivided = ties - scoring.expected(whole, whole);
         let gain =
@@ -76,20 +80,22 @@ impl Divider {
                     |number: Label| communities.get(number.index()).copied().unwrap_or(number);
                 let carried =
                     match_labels(held, &parts, level.sizes()).into_iter().map(community).collect();
+                let parts = piece_of.iter().map(|&piece| parts[piece]).collect();
                 division(Outcome::Into { parts, carried }, found_gain)
             }
             _ => division(Outcome::Whole, 0.0),
         }
     }
 
-    /// Makes the subgraph of one parent's members. Returns how many links that read, and the weight
-    /// of those inside.
+    /// Makes the subgraph of one parent's members, and returns how many links that read.
     fn copy(
         &mut self,
-        Family { graph, parents, .. }: Family<'_>,
+        Family { graph, parents, setup, .. }: Family<'_>,
         members: &[NodeId],
-    ) -> (usize, f64) {
-        let (places, mut links_read, mut ties) = (parents.places(), 0, 0.0);
+    ) -> usize {
+        let (places, mut links_read) = (parents.places(), 0);
+        let folds = setup.folds_leaves() && members.len() > 2;
+        self.is_leaf.clear();
         let own = places[members[0]].community;
         self.subgraph.clear(0);
         for (position, &node) in members.iter().enumerate() {
@@ -111,7 +117,7 @@ impl Divider {
             }
             links_read += links.len().min(LOOK_UP_COST * members.len());
             let strength: f64 = room[..count].iter().map(|link| f64::from(link.weight)).sum();
-            ties += strength;
+            self.is_leaf.push(folds & (count == 1) & (graph.loop_weight(node) == 0.0));
             let volume = strength + 2.0 * f64::from(graph.loop_weight(node));
             let skewed = room[..count].iter().take_while(|_| graph.edges.has_skews());
             let skew = |link: &Link| {
@@ -120,24 +126,28 @@ impl Divider {
             let skew = skewed.map(|link| skew(link).rounded()).sum();
             self.subgraph.push(Mass { volume, skew, size: 1 }, count, false);
         }
-        (links_read, ties)
+        self.subgraph.fold_leaves(&self.is_leaf, &mut self.piece_of);
+        links_read
     }
 
-    /// Tells whether every member is in a part.
+    /// Tells whether every member is in a part, and each leaf in that of its neighbour.
     fn number_parts(&mut self, family: Family<'_>, members: &[NodeId]) -> bool {
-        let Self { held, communities, numbers, .. } = self;
+        let Self { is_leaf, piece_of, held, communities, numbers, .. } = self;
+        let places = family.parts.places();
         held.clear();
         communities.clear();
         numbers.clear();
-        for &node in members {
-            let (part, next) =
-                (Label(family.parts.places()[node].community), Label::new(communities.len()));
+        for (&node, _) in members.iter().zip(&*is_leaf).filter(|&(_, &is_leaf)| !is_leaf) {
+            let (part, next) = (Label(places[node].community), Label::new(communities.len()));
             let number =
                 if part == Label::NONE { next } else { *numbers.entry(part.0).or_insert(next) };
             communities.extend((number == next).then_some(part));
             held.push(number);
         }
-        numbers.len() == communities.len()
+        let is_with_piece = |(&node, &piece): (&NodeId, &NodeId)| {
+            places[node].community == communities[held[piece]].0
+        };
+        numbers.len() == communities.len() && members.iter().zip(&*piece_of).all(is_with_piece)
     }
 }
 

@@ -24,15 +24,21 @@ pub(crate) struct Parent {
 
 impl Parent {
     fn renew(&mut self, &Division { ref outcome, gain, volume, links }: &Division) {
-        self.is_divided = gain > 0.0;
-        self.wear.learn(!matches!(outcome, Outcome::AsHeld));
-        if self.is_divided {
-            self.wear.renew(DIVISION_SHARE * gain * volume, links);
-            // One doubling at most: more change could undo much of what the parts gain.
-            self.wear.allowance = self.wear.allowance.min(2.0 * DIVISION_SHARE * gain * volume);
+        let was_divided = std::mem::replace(&mut self.is_divided, gain > 0.0);
+        let is_as_before = match outcome {
+            Outcome::AsHeld => true,
+            Outcome::Whole => !was_divided,
+            Outcome::Into { .. } => false,
+        };
+        self.wear.learn(!is_as_before);
+        // More change than `most` could undo much of what the parts gain, or make new ones.
+        let (interval, most) = if self.is_divided {
+            (DIVISION_SHARE * gain, 2.0 * DIVISION_SHARE * gain)
         } else {
-            self.wear.renew(REVIEW_SHARE * volume, links);
-        }
+            (REVIEW_SHARE, DIVISION_SHARE)
+        };
+        self.wear.renew(interval * volume, links);
+        self.wear.allowance = self.wear.allowance.min(most * volume);
     }
 }
 
@@ -81,7 +87,7 @@ impl Level {
         if batch.is_adopting {
             parents.iter().for_each(|&parent| self.adopt(parent, above, graph));
         } else {
-            self.parts.answer_edges(graph, &above.groups, batch.edges);
+            self.parts.answer_edges(graph, &above.groups, batch.inner_edges);
             self.parts.regroup(graph);
             homeless = self.parts.evict_lone_nodes();
         }
@@ -111,17 +117,15 @@ impl Level {
         above: &Tracker,
         moves: &[Move],
     ) -> Vec<CommunityId> {
-        let (graph, groups, mut parents) = (batch.graph, &above.groups, Vec::new());
-        for change in batch.edges {
-            let [node, other] = change.ends;
-            if groups.of(node) == groups.of(other) && above.community_size(node) > batch.size {
-                parents.push(above.community(node));
-                let parent = self.parents.entry(above.community(node)).or_default();
-                // A few edges against the parts of a near clique undo all that those gain, so such
-                // an edge also pays for more of the next review.
-                let pull = if self.parts.is_against(change) { 1.0 } else { MILD_CHANGE };
-                parent.wear.add(change.delta().abs() * pull, (pull / MILD_CHANGE) as usize);
-            }
+        let (graph, mut parents) = (batch.graph, Vec::new());
+        for change in batch.inner_edges {
+            let id = above.community(change.ends[0]);
+            parents.push(id);
+            // A few edges against the parts of a near clique undo all that those gain, so such
+            // an edge also pays for more of the next review.
+            let pull = if self.parts.is_against(change) { 1.0 } else { MILD_CHANGE };
+            let wear = &mut self.parents.entry(id).or_default().wear;
+            wear.add(change.delta().abs() * pull, (pull / MILD_CHANGE) as usize);
         }
         for &Move { node, from, to } in moves {
             if let Some(parent) = to.filter(|_| above.community_size(node) > batch.size) {

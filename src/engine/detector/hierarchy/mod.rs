@@ -30,6 +30,8 @@ struct Batch<'a> {
     seed: u64,
     graph: &'a Graph,
     edges: &'a [EdgeChange],
+    /// Those inside a parent that is large enough to be divided.
+    inner_edges: &'a [EdgeChange],
 }
 
 /// The levels below level 0.
@@ -66,7 +68,7 @@ impl Hierarchy {
     ) {
         let Some(size) = config.hierarchy else { return };
         let is_adopting = std::mem::take(&mut self.is_adopting);
-        let batch = Batch { config, size, is_adopting, seed, graph, edges };
+        let mut inner_edges = edges.to_vec();
         let (top_moves, given) = (top.moves(&changes.records), std::mem::take(&mut self.given));
         let mut next_id = top.ids.next();
         for depth in 0..MOST_LEVELS {
@@ -80,6 +82,11 @@ impl Hierarchy {
             }
             let (upper, lower) = self.levels.split_at_mut(depth);
             let (above, moves) = self::above(top, &top_moves, upper);
+            inner_edges.retain(|&EdgeChange { ends: [one, other], .. }| {
+                above.groups.of(one) == above.groups.of(other) && above.community_size(one) > size
+            });
+            let inner_edges = &inner_edges;
+            let batch = Batch { config, size, is_adopting, seed, graph, edges, inner_edges };
             let records = lower[0].follow(batch, above, moves, given.get(depth), next_id);
             next_id = lower[0].tracker().ids.next();
             let at_level = |change| LevelChange { level: depth + 1, change };

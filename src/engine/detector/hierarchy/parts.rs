@@ -75,12 +75,11 @@ impl Parts {
         (one != other) == (change.after > change.before) || one == Label::NONE
     }
 
-    /// Moves the ends of the edges that have come to pull another way, where another part leads
+    /// Moves the ends of the inner edges that have come to pull another way, where another part leads
     /// clearly. Hubs and close cases wait for the review.
     pub(super) fn answer_edges(&mut self, graph: &Graph, parents: &Groups, changes: &[EdgeChange]) {
         for change in changes {
-            if !self.is_against(change) || parents.of(change.ends[0]) != parents.of(change.ends[1])
-            {
+            if !self.is_against(change) {
                 continue;
             }
             for node in change.ends.into_iter().filter(|&it| graph.degree(it) <= LINKS_PER_CHANGE) {

@@ -189,6 +189,41 @@ impl Pieces {
         }
     }
 
+    /// Folds each piece that `is_leaf` into its one neighbour, and gives `numbers` each former
+    /// piece's number now. No piece may be fixed, and no link may lead to an anchor.
+    pub(in crate::algorithm::tide) fn fold_leaves(
+        &mut self,
+        is_leaf: &[bool],
+        numbers: &mut Vec<NodeId>,
+    ) {
+        let Self { masses, offsets, room, .. } = self;
+        let mut cores = 0;
+        numbers.clear();
+        numbers.extend(is_leaf.iter().map(|&is_leaf| {
+            cores += usize::from(!is_leaf);
+            NodeId::new(cores.wrapping_sub(1))
+        }));
+        for leaf in (0..is_leaf.len()).filter(|&piece| is_leaf[piece]) {
+            let (core, mass) = (room[offsets[leaf]].node, masses[leaf]);
+            masses[core].add(mass);
+            numbers[leaf] = numbers[core];
+        }
+        let (mut start, mut count) = (0, 0);
+        for (piece, number) in numbers.iter().enumerate() {
+            let links = std::mem::replace(&mut start, offsets[piece + 1])..start;
+            if !is_leaf[piece] {
+                for at in links {
+                    let link = room[at];
+                    room[count] = Link { node: numbers[link.node], ..link };
+                    count += usize::from(!is_leaf[link.node]);
+                }
+                (masses[*number], offsets[number.index() + 1]) = (masses[piece], count);
+            }
+        }
+        masses.truncate(cores);
+        offsets.truncate(cores + 1);
+    }
+
     /// Appends a piece whose links have been written.
     #[inline]
     pub(in crate::algorithm::tide) fn push(&mut self, mass: Mass, links: usize, is_fixed: bool) {
