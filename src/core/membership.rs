@@ -54,7 +54,7 @@ impl Share {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Membership {
     nodes: Vec<Name>,
-    /// Where each node's shares end.
+    /// Where each node's shares end. Empty while each has one.
     ends: Vec<usize>,
     shares: Vec<Share>,
 }
@@ -85,7 +85,10 @@ impl Membership {
         self.shares.extend(shares);
         normalise(&mut self.shares[start..]);
         self.nodes.push(node);
-        self.ends.push(self.shares.len());
+        if self.shares.len() != self.nodes.len() || !self.ends.is_empty() {
+            self.ends.extend(self.ends.len() + 1..self.nodes.len());
+            self.ends.push(self.shares.len());
+        }
     }
 
     /// The number of nodes.
@@ -137,8 +140,8 @@ impl Membership {
     }
 
     fn shares_at(&self, position: usize) -> &[Share] {
-        let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        &self.shares[start..self.ends[position]]
+        let end = |position: usize| self.ends.get(position).copied().unwrap_or(position + 1);
+        &self.shares[position.checked_sub(1).map_or(0, end)..end(position)]
     }
 }
 

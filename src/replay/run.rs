@@ -165,10 +165,10 @@ impl Replay {
     /// As for [`advance`](Self::advance).
     pub fn finish(mut self) -> Result<Outcome> {
         while self.advance()?.is_some() {}
-        let (news, membership) = (!self.position.finished, self.membership());
         self.report_counts();
         let warning =
             notices::report_caveat(self.detector.caveat(), &self.plan.config, &self.source);
+        let (news, membership) = (!self.position.finished, self.membership());
         notices::report_unlabelled(&self.plan, &membership, &self.source);
         let stability = self
             .plan

@@ -14,11 +14,6 @@ pub(crate) struct FreeSlots {
 
 impl FreeSlots {
     #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline]
     pub(crate) fn insert(&mut self, slot: usize) {
         let (word, bit) = (slot / 64, 1 << (slot % 64));
         lengthen(&mut self.words, word + 1, || 0);

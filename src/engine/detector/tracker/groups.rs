@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use smallvec::SmallVec;
+
 use super::Sums;
 use crate::algorithm::{Label, Partition, Place};
 use crate::graph::{
@@ -14,12 +16,10 @@ typed_index! {
     GroupId
 }
 
-/// So many free groups keep their room for members, which spares each new node an allocation.
-const SPARE_GROUPS: usize = 1024;
-
 pub struct Group {
     pub(crate) label: Label,
-    pub(crate) members: Vec<NodeId>,
+    /// A sparse graph has many tiny groups, which need no allocation.
+    pub(crate) members: SmallVec<[NodeId; 4]>,
     pub(crate) volume: f64,
     /// The number of members when the last batch ended.
     pub(super) settled_size: u32,
@@ -67,7 +67,13 @@ impl Partition for Groups {
 
 impl Group {
     pub(crate) fn new(label: Label, members: Vec<NodeId>, volume: f64) -> Self {
-        Self { label, settled_size: members.len() as u32, members, volume, log_position: None }
+        Self {
+            label,
+            settled_size: members.len() as u32,
+            members: members.into(),
+            volume,
+            log_position: None,
+        }
     }
 }
 
@@ -219,12 +225,10 @@ impl Groups {
             let group = &mut self.groups[slot];
             (group.settled_size, group.log_position) = (group.members.len() as u32, None);
             if group.members.capacity() > 4 * group.members.len() + 8 {
-                group.members.shrink_to(2 * group.members.len());
+                group.members.grow(2 * group.members.len());
             }
             if group.members.is_empty() {
-                if self.free.len() >= SPARE_GROUPS {
-                    group.members = Vec::new();
-                }
+                group.members = SmallVec::new();
                 self.free.insert(slot.index());
             }
         }
