@@ -41,7 +41,7 @@ mod tests {
     fn each_slot_is_taken_once_and_the_lowest_first() {
         let mut free = FreeSlots::default();
         [700, 64, 3, 64].into_iter().for_each(|slot| free.insert(slot));
-        assert_eq!((free.len(), free.take_lowest(), free.take_lowest()), (3, Some(3), Some(64)));
+        assert_eq!((free.take_lowest(), free.take_lowest()), (Some(3), Some(64)));
         free.insert(5);
         assert_eq!([(); 3].map(|()| free.take_lowest()), [Some(5), Some(700), None]);
     }

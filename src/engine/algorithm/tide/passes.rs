@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 
 use super::choice::{Mass, Scoring};
 use super::kernel::{Held, Kernel, Level, Placement, repeats};
@@ -107,7 +107,9 @@ impl<'a> Passes<'a> {
     /// As [`cold`](Self::cold), but it keeps what is good of the `current` partition. Only the
     /// `published_share` of the nodes costs anything to move.
     pub(super) fn recut(&self, current: &Trial, published_share: f64) -> Trial {
-        self.recut_with(current, published_share, !self.is_thorough)
+        // Either way of moving the pieces stays in some partitions that the other leaves.
+        let has_free_round = self.is_thorough || self.random(0).random();
+        self.recut_with(current, published_share, has_free_round)
     }
 
     /// As [`recut`](Self::recut), for `labels` that were found at another resolution.
@@ -117,15 +119,15 @@ impl<'a> Passes<'a> {
         labels: &[Label],
         published_share: f64,
     ) -> Trial {
-        self.recut_with(&self.trial(resolution, labels.to_vec()), published_share, false)
+        self.recut_with(&self.trial(resolution, labels.to_vec()), published_share, true)
     }
 
-    fn recut_with(&self, current: &Trial, published_share: f64, is_near: bool) -> Trial {
+    fn recut_with(&self, current: &Trial, published_share: f64, has_free_round: bool) -> Trial {
         let labels = self.linked(&current.partition.labels);
         let stake = current.score.abs() * self.graph.total_volume();
         let price =
             published_share * current.price() * stake / current.partition.nodes.max(1) as f64;
-        self.cold_with(current.resolution, Some(Held { labels, price, is_near }), 0, true)
+        self.cold_with(current.resolution, Some(Held { labels, price, has_free_round }), 0, true)
     }
 
     /// One pass from these communities.

@@ -37,8 +37,8 @@ pub(super) struct Held<'a> {
     pub(super) labels: &'a [Label],
     /// What it costs to move one node, in twice the weight of the edges.
     pub(super) price: f64,
-    /// Whether they are so near to the best that every move may be priced from the start.
-    pub(super) is_near: bool,
+    /// Whether pieces first move out of them for nothing, or pay from the start.
+    pub(super) has_free_round: bool,
 }
 
 /// The kernel's scratch space. Most reviews are too small to pay for an allocation.
@@ -78,7 +78,9 @@ impl Kernel {
         for start in 0..count {
             let mut labels = homes.clone().filter(|_| start == 0);
             // Calming is itself a round.
-            for _ in usize::from(start == 0 && held.is_some_and(|held| held.is_near))..rounds {
+            for _ in
+                usize::from(start == 0 && held.is_some_and(|held| !held.has_free_round))..rounds
+            {
                 labels =
                     Some(kernel.pass(pieces.level(), labels.as_deref(), scoring, random, threads));
             }
