@@ -51,7 +51,8 @@ pub(crate) const PASS_SHARE: f64 = 0.1;
 /// back off to four times their interval, and so on.
 pub(crate) const TURNOVER_SHARE: f64 = 0.65;
 
-/// A pass is adopted one change later for every so many that made it due.
+/// A pass is adopted one change later for every so many that made it due, or for fewer if it has
+/// backed off.
 pub(crate) const PASS_PATIENCE: u64 = 8;
 
 /// How often an interval may double.

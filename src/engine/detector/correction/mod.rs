@@ -196,7 +196,10 @@ impl Corrections {
     #[cold]
     fn start(&mut self, subject: &Subject<'_>) {
         let request = self.request(false, 1.0, subject);
-        let changes_left = self.pace.changes / PASS_PATIENCE;
+        // Passes that have lately gained little are in less of a hurry, but for a turnover.
+        let back_off = if self.pace.pass.is_due() { self.pace.pass.back_off() } else { 1 };
+        let changes_left =
+            (self.pace.changes * u64::from(back_off) / PASS_PATIENCE).min(self.pace.changes / 2);
         self.pending = Some(Pending {
             job: Job::start(self.task(request, subject), subject.config.threads),
             changes_left,
