@@ -4,6 +4,7 @@ use labeltide::{Config, Detector, Event, detect, measure};
 use rand::RngExt;
 
 use crate::streams::random;
+use crate::support;
 
 /// Ties join contemporaries, mostly within one of three circles.
 fn generations(seed: u64, events: u32) -> Vec<Event> {
@@ -33,4 +34,19 @@ fn modularity_in_mid_stream_keeps_up_with_a_batch_run() {
     }
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
     assert!(mean > 0.98 && ratios.iter().all(|&ratio| ratio > 0.95), "{mean} of {ratios:.3?}");
+}
+
+/// Passes have backed off while the first generation played among itself.
+#[test]
+#[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
+fn passes_return_while_the_first_newcomers_are_still_a_minority() {
+    let events = support::events("temporal/tennis-men.csv.gz");
+    for seed in 0..12 {
+        let config = Config::default().resolution(1.0).seed(seed);
+        let mut detector = Detector::new(config.clone()).unwrap();
+        events[..84_000].chunks(500).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
+        let graph = detector.graph();
+        let afresh = measure::modularity(&graph, &detect(&graph, &config).unwrap());
+        assert!(detector.stats().modularity > 0.96 * afresh, "seed {seed}");
+    }
 }

@@ -1,7 +1,7 @@
 //! Folds leaves into their neighbours. Most nodes of a sparse graph are leaves, and go wherever
 //! their neighbours do.
 
-use super::{Frozen, Link, Neighbourhood, NodeId, large_table, read_slots_ahead};
+use super::{Frozen, Link, Neighbourhood, NodeId, large_table};
 
 /// Which nodes of a graph are folded into which.
 pub(crate) struct Folding {
@@ -23,7 +23,6 @@ impl Folding {
     ) -> Self {
         let (mut cores, mut leaves, mut leaf_counts) = (Vec::new(), Vec::new(), vec![0; slots]);
         for node in nodes {
-            read_slots_ahead(graph, node, slots);
             match *graph.links(node) {
                 // Of two leaves that make a pair, the second stays.
                 [Link { node: core, .. }]

@@ -36,8 +36,8 @@ pub(super) struct Passes<'a> {
     pub(super) threads: Threads<'a>,
     /// By node, up to the last that has a link. No pass needs to see the others, which stay alone.
     masses: Vec<Mass>,
-    /// By salt. Those of passes that run side by side are not kept, since
-    /// which of them comes first depends on the threads.
+    /// By salt. Those of passes that run side by side are not kept, since their order depends on
+    /// the threads.
     gatherings: [Mutex<Vec<Gathering>>; 2 * REPEATS],
 }
 

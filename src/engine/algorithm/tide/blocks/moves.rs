@@ -47,14 +47,20 @@ impl Block {
             level.push(Mass { volume: self.volumes[node], skew: 0.0, size: 1 }, degree, !is_free);
         }
         // The ghosts around a hub are no random sample, and would add up to more than there is.
-        let outside = (terms.volume - self.size().2).max(0.0);
+        let (_, links, volume) = self.size();
+        let outside = (terms.volume - volume).max(0.0);
         let scale = (outside / seen.outer_volumes.iter().sum::<f64>()).min(1.0);
         let anchor = |&it: &f64| Mass { volume: scale * it, skew: 0.0, size: u32::from(it > 0.0) };
         let (mut kernel, before) = (Kernel::default(), &seen.labels[..count]);
         let anchors = seen.outer_volumes.iter().map(anchor);
         kernel.placement.reset(level.level(), before.iter().copied(), anchors);
         let mut random = Random::seed_from_u64(salt ^ self.number as u64);
-        kernel.move_each(level.level(), self.scoring(terms), &mut random, Threads::OnlyThis);
+        kernel.move_each(
+            level.level(),
+            scoring(terms, volume / links.max(1) as f64),
+            &mut random,
+            Threads::OnlyThis,
+        );
 
         let after = &kernel.placement.labels[..count];
         let fresh =
@@ -62,13 +68,14 @@ impl Block {
         let keys = after.iter().map(|it| seen.keys.get(it.index()).copied().unwrap_or(fresh(it.0)));
         (keys.collect(), before.iter().zip(after).filter(|(old, new)| old != new).count())
     }
+}
 
-    fn scoring(&self, Terms { resolution, is_auto, volume, published, .. }: Terms) -> Scoring {
-        let given = if is_auto { Resolution::Auto } else { Resolution::Fixed(resolution) };
-        let setup = Setup { resolution: given, ..Setup::default() };
-        let share = published.map_or(0.0, |it| price_share(it.clamp(LEAST_YARDSTICK, 1.0)));
-        let (_, links, own_volume) = self.size();
-        Scoring::new(&setup, resolution, volume)
-            .with_price(share * own_volume / links.max(1) as f64)
-    }
+fn scoring(
+    Terms { resolution, is_auto, volume, published, .. }: Terms,
+    mean_weight: f64,
+) -> Scoring {
+    let given = if is_auto { Resolution::Auto } else { Resolution::Fixed(resolution) };
+    let setup = Setup { resolution: given, ..Setup::default() };
+    let share = published.map_or(0.0, |it| price_share(it.clamp(LEAST_YARDSTICK, 1.0)));
+    Scoring::new(&setup, resolution, volume).with_price(share * mean_weight)
 }

@@ -78,9 +78,8 @@ impl Kernel {
         for start in 0..count {
             let mut labels = homes.clone().filter(|_| start == 0);
             // Calming is itself a round.
-            for _ in
-                usize::from(start == 0 && held.is_some_and(|held| !held.has_free_round))..rounds
-            {
+            let pays_at_once = start == 0 && held.is_some_and(|held| !held.has_free_round);
+            for _ in usize::from(pays_at_once)..rounds {
                 labels =
                     Some(kernel.pass(pieces.level(), labels.as_deref(), scoring, random, threads));
             }
