@@ -48,11 +48,10 @@ pub(crate) const HEAT: f64 = 1.5;
 pub(crate) const PASS_SHARE: f64 = 0.1;
 
 /// Passes do not back off while this share of the changes is between newcomers. At half of it they
-/// back off to four times their interval, and so on.
+/// wait less than twice their interval, and so on.
 pub(crate) const TURNOVER_SHARE: f64 = 0.65;
 
-/// A pass is adopted one change later for every so many that made it due, or for fewer if it has
-/// backed off.
+/// A pass is adopted one change later for every so many that made it due.
 pub(crate) const PASS_PATIENCE: u64 = 8;
 
 /// How often an interval may double.

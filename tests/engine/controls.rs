@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use labeltide::{
-    Algorithm, Caveat, Config, Correction, Detector, Event, EventError, Loader, Name, Objective,
-    Resolution, StaticGraph, Weights, detect,
+    Algorithm, Caveat, CommunityId, Config, Correction, Detector, Event, EventError, Loader,
+    Membership, Name, Objective, Resolution, StaticGraph, Weights, detect,
 };
 use rand::RngExt;
 
@@ -176,7 +176,7 @@ fn labels_spread_from_their_pins_in_a_stream_and_in_a_batch_run() {
 
 #[test]
 fn a_batch_run_and_a_given_start_keep_pins_and_masks() {
-    for seed in 0..12 {
+    for seed in 0..66 {
         let pins: BTreeMap<_, _> =
             (0..8).map(|it| ((it * 7).to_string(), (it % 3).to_string())).collect();
         let config = Config::default().directed(seed % 2 == 0).max_degree(9).pins(pins.clone());
@@ -184,11 +184,11 @@ fn a_batch_run_and_a_given_start_keep_pins_and_masks() {
         loader.apply_batch(&mixed_batches(seed, 60, 60).concat()).unwrap();
         let found = detect(&loader.graph(), &config).unwrap();
         let given =
-            if seed < 6 { &found } else { &detect(&loader.graph(), &Config::default()).unwrap() };
+            if seed < 60 { &found } else { &detect(&loader.graph(), &Config::default()).unwrap() };
         let (detector, _) = loader.start_from(given).unwrap();
         check_pins(&detector, &pins);
         check_hubs(&detector);
-        assert!(seed >= 6 || detector.membership() == found);
+        assert!(seed >= 60 || detector.membership() == found);
     }
 }
 
@@ -257,4 +257,16 @@ fn what_cannot_work_together_is_refused_by_name() {
         assert!(error.key == "communities" && error.problem.contains(other), "{error}");
     }
     assert_eq!(Event::pin("a", "").validate(), Err(EventError::EmptyLabel));
+}
+
+#[test]
+fn a_given_start_keeps_joined_pins_from_being_cut_by_another_label() {
+    // The only way between the pins of "a" leads through the only way between those of "b".
+    let edges = [("a1", "middle"), ("middle", "a2"), ("b1", "middle"), ("middle", "b2")];
+    let pins = [("a1", "a"), ("a2", "a"), ("b1", "b"), ("b2", "b")];
+    let ids = [("a1", 0), ("a2", 1), ("b1", 2), ("b2", 2), ("middle", 2)];
+    let given: Membership = ids.into_iter().map(|(node, id)| (node, CommunityId(id))).collect();
+    let mut loader = Loader::new(Config::default().pins(pins)).unwrap();
+    loader.apply_batch(&edges.map(|(one, other)| Event::add_edge(one, other))).unwrap();
+    assert_eq!(loader.start_from(&given).unwrap().0.membership(), given);
 }

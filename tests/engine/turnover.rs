@@ -40,11 +40,16 @@ fn modularity_in_mid_stream_keeps_up_with_a_batch_run() {
 #[test]
 #[cfg_attr(not(has_data), ignore = "needs LABELTIDE_DATA")]
 fn passes_return_while_the_first_newcomers_are_still_a_minority() {
-    let events = support::events("temporal/tennis-men.csv.gz");
+    let rows = support::rows("temporal/tennis-men.csv.gz");
+    let event = |row: &Vec<String>| {
+        let cells: Vec<_> = row[0].split(',').collect();
+        Event::add_edge(cells[0], cells[1])
+    };
+    let events: Vec<_> = rows[1..=84_000].iter().map(event).collect();
     for seed in 0..12 {
         let config = Config::default().resolution(1.0).seed(seed);
         let mut detector = Detector::new(config.clone()).unwrap();
-        events[..84_000].chunks(500).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
+        events.chunks(500).for_each(|batch| _ = detector.apply_batch(batch).unwrap());
         let graph = detector.graph();
         let afresh = measure::modularity(&graph, &detect(&graph, &config).unwrap());
         assert!(detector.stats().modularity > 0.96 * afresh, "seed {seed}");

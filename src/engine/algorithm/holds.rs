@@ -66,6 +66,11 @@ impl Holds {
         self.by_name.values().copied()
     }
 
+    /// Whether the nodes of each tag have one label.
+    pub(crate) fn are_joined(&self) -> bool {
+        self.tags().all(|tag| self.tagged(tag).labels.len() < 2)
+    }
+
     pub(crate) fn first_pin(&self, label: Label) -> Option<NodeId> {
         self.pinned.range((label, NodeId(0))..=(label, NodeId::NONE)).next().map(|&(_, node)| node)
     }

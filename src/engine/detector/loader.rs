@@ -4,14 +4,14 @@ use hashbrown::HashMap;
 
 use super::batch::validate_batch;
 use super::hierarchy::Hierarchy;
-use super::pins::hold_pinned;
+use super::pins::{hold_given_paths, hold_pinned};
 use super::scheduler::Scheduler;
 use super::{BatchError, Config, Detector, pool};
 use crate::algorithm::{Belonging, ConfigError, Cover, Label, Objective};
 use crate::event::{Event, Name, Op};
 use crate::graph::{Edits, Frozen, Graph, NodeId, StaticGraph};
 use crate::membership::{CommunityId, Membership, Share};
-use crate::policy::PARTIAL_SHARE;
+use crate::policy::{PARTIAL_SHARE, REPEATS};
 
 /// One batch run of [`Config::algorithm`]. Communities are numbered from 0. The pins are those of
 /// the graph's events, and over them those of the configuration.
@@ -49,26 +49,39 @@ pub fn detect(graph: &StaticGraph, config: &Config) -> Result<Membership, Config
         shares[1..].sort_by(Share::by_falling_belonging);
         membership.push(name.clone(), shares.drain(..));
     }
-    if has_pins { with_pins_joined(graph, &membership, config) } else { Ok(membership) }
+    if has_pins { with_pins_joined(graph, membership, config) } else { Ok(membership) }
 }
 
-/// A batch run may leave one label's pins in several communities, which a detector joins.
+/// A batch run may leave one label's pins in several communities, which a detector joins. The path
+/// of one label can open a way for another, so that is repeated while some stay apart.
 fn with_pins_joined(
     graph: &StaticGraph,
-    found: &Membership,
+    mut found: Membership,
     config: &Config,
 ) -> Result<Membership, ConfigError> {
-    let mut loader = Loader::unchecked(config.clone());
-    graph.thaw(&mut loader.graph);
-    let (mut numbers, mut joined) = (HashMap::new(), Membership::default());
-    for (name, shares) in loader.start_from(found)?.0.membership().iter() {
-        let numbered = shares.iter().map(|share| {
+    for _ in 0..REPEATS {
+        let mut loader = Loader::unchecked(config.clone());
+        graph.thaw(&mut loader.graph);
+        let detector = loader.start_from(&found)?.0;
+        let joined = numbered_in_order(&detector.membership());
+        if joined == found || detector.scheduler.labels.holds.are_joined() {
+            return Ok(joined);
+        }
+        found = joined;
+    }
+    Ok(found)
+}
+
+fn numbered_in_order(membership: &Membership) -> Membership {
+    let (mut numbers, mut numbered) = (HashMap::new(), Membership::default());
+    for (name, shares) in membership.iter() {
+        let shares = shares.iter().map(|share| {
             let next = CommunityId(numbers.len() as u64);
             Share::new(*numbers.entry(share.community).or_insert(next), share.belonging)
         });
-        joined.push(name.clone(), numbered);
+        numbered.push(name.clone(), shares);
     }
-    Ok(joined)
+    numbered
 }
 
 fn run(graph: &Frozen, config: &Config) -> Cover {
@@ -296,12 +309,14 @@ impl Detector {
         if (graph.names.len() - given.len()) as f64 >= PARTIAL_SHARE * given.len() as f64 {
             place_around_seeds(graph, &given, &self.config, scheduler);
         }
-        scheduler.accept_labels(graph, tracker, self.config.max_size);
+        scheduler.accept_labels(graph, self.config.max_size);
         hold_pinned(graph, &edits.repinned, scheduler);
+        scheduler.settle(graph, tracker);
         let unnamed =
             graph.nodes().filter(|&node| membership.community(graph.name(node)).is_none());
         unnamed.for_each(|node| scheduler.wake(node));
         scheduler.settle(graph, tracker);
+        hold_given_paths(graph, &edits.repinned, &tracker.groups, &mut scheduler.labels.holds);
         self.joiner.join(graph, scheduler, tracker);
         if let Some(resolution) = scheduler.rule.resolution_of(graph, &scheduler.labels) {
             scheduler.resolution = resolution;

@@ -178,13 +178,8 @@ impl Scheduler {
         self.queue.wake(node);
     }
 
-    /// Takes the labels as they were assigned, and moves only nodes that break the size limit.
-    pub(super) fn accept_labels(
-        &mut self,
-        graph: &Graph,
-        tracker: &mut Tracker,
-        max_size: Option<usize>,
-    ) {
+    /// Takes the labels as they were assigned, and wakes only nodes that break the size limit.
+    pub(super) fn accept_labels(&mut self, graph: &Graph, max_size: Option<usize>) {
         self.dismiss_waiting();
         if let Some(max_size) = max_size {
             for node in graph.nodes() {
@@ -194,7 +189,6 @@ impl Scheduler {
                 }
             }
         }
-        self.settle(graph, tracker);
     }
 
     /// Lets the waiting nodes go unevaluated.

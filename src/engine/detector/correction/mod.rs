@@ -101,18 +101,19 @@ impl Corrections {
         if self.pace.record(graph, &edits.edges, &tracker.lifecycle) {
             return Some(Urge::Load);
         }
+        if config.has_reviews() {
+            self.pace.follow_turnover(graph, &tracker.groups);
+        }
         if config.chooses_resolution() && self.pace.is_rescaled(graph) {
             return Some(Urge::Rescaled);
         }
         let is_large = edits.edges.len() >= large_batch(graph);
-        (is_large && self.is_due(graph, config, tracker)).then_some(Urge::Worn)
+        (is_large && self.is_due(graph)).then_some(Urge::Worn)
     }
 
     #[inline]
-    fn is_due(&self, graph: &Graph, config: &Config, tracker: &Tracker) -> bool {
-        let is_worn = self.pace.pass.is_due()
-            || (self.pace.is_turning_over(graph, &tracker.groups) && config.has_reviews());
-        is_worn && self.pace.is_paid_for(graph) && graph.edges.count() > 0
+    fn is_due(&self, graph: &Graph) -> bool {
+        self.pace.pass.is_due() && self.pace.is_paid_for(graph) && graph.edges.count() > 0
     }
 
     /// Adopts and starts what the batch just [recorded](Self::record) has made due.
@@ -120,7 +121,7 @@ impl Corrections {
     pub(super) fn follow(&mut self, urge: Option<Urge>, subject: &mut Subject<'_>) {
         let (graph, changes) = (subject.graph, subject.edits.edges.len());
         let is_paid_for = self.pace.is_paid_for(graph);
-        let is_due = self.is_due(graph, subject.config, subject.tracker);
+        let is_due = self.is_due(graph);
         match (urge, &mut self.pending) {
             (Some(Urge::Load), _) => self.run_now(true, subject),
             (Some(Urge::Rescaled), _) if is_paid_for => {
@@ -196,10 +197,7 @@ impl Corrections {
     #[cold]
     fn start(&mut self, subject: &Subject<'_>) {
         let request = self.request(false, 1.0, subject);
-        // Passes that have lately gained little are in less of a hurry, but for a turnover.
-        let back_off = if self.pace.pass.is_due() { self.pace.pass.back_off() } else { 1 };
-        let changes_left =
-            (self.pace.changes * u64::from(back_off) / PASS_PATIENCE).min(self.pace.changes / 2);
+        let changes_left = self.pace.changes / PASS_PATIENCE;
         self.pending = Some(Pending {
             job: Job::start(self.task(request, subject), subject.config.threads),
             changes_left,
@@ -223,11 +221,10 @@ impl Corrections {
         self.take_note(&proposal, (request.searches, request.resolution), graph, scheduler);
         joiner.loosen(scheduler);
         proposal.assign(graph, &[], scheduler);
-        if config.has_reviews() {
-            scheduler.settle(graph, tracker);
-        } else {
-            scheduler.accept_labels(graph, tracker, config.max_size);
+        if !config.has_reviews() {
+            scheduler.accept_labels(graph, config.max_size);
         }
+        scheduler.settle(graph, tracker);
         self.pace_next(proposal.gain, before, subject);
         if is_thorough {
             self.pace.change_since_thorough = Some(0.0);

@@ -4,7 +4,7 @@ use crate::detector::tracker::{Groups, Lifecycle};
 use crate::detector::wear::Wear;
 use crate::graph::{EdgeChange, Graph, only_if};
 use crate::policy::{
-    LINKS_PER_CHANGE, NEWCOMER_AGE, PASS_SHARE, RESCALING, TOLERANCE, TURNOVER_SHARE,
+    LINKS_PER_CHANGE, NEWCOMER_AGE, PASS_SHARE, RESCALING, REVIEW_SHARE, TOLERANCE, TURNOVER_SHARE,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -14,7 +14,7 @@ pub(crate) struct Pace {
     pub(crate) search: Wear,
     /// The edge changes since the last correction began.
     pub(crate) changes: u64,
-    /// What they count in mean edges: all of them, and those between two newcomers to the graph.
+    /// What the latest of them count in mean edges: all, and those between two newcomers to the graph.
     pub(crate) change: f64,
     pub(crate) change_among_newcomers: f64,
     /// In mean edges, if there has been a thorough correction.
@@ -57,14 +57,17 @@ impl Pace {
     }
 
     /// Where newcomers replace old hands, the best cuts move however little the last pass found. So
-    /// changes among newcomers override the back-off, unless next to nothing is cut.
+    /// changes among newcomers use up the back-off, unless next to nothing is cut.
     #[inline]
-    pub(super) fn is_turning_over(&self, graph: &Graph, groups: &Groups) -> bool {
-        let interval = PASS_SHARE * graph.edges.count() as f64;
-        let turnover = || self.change_among_newcomers / self.change / TURNOVER_SHARE;
-        self.change >= interval
-            && self.change * turnover().powi(2) >= interval
-            && groups.sums().modularity(graph) < 1.0 - TOLERANCE
+    pub(super) fn follow_turnover(&mut self, graph: &Graph, groups: &Groups) {
+        if self.change <= REVIEW_SHARE * graph.edges.count() as f64 {
+            return;
+        }
+        if groups.sums().modularity(graph) < 1.0 - TOLERANCE {
+            let turnover = (self.change_among_newcomers / self.change / TURNOVER_SHARE).min(1.0);
+            self.pass.add(self.change * f64::from(self.pass.back_off() - 1) * turnover, 0);
+        }
+        (self.change, self.change_among_newcomers) = (0.0, 0.0);
     }
 
     /// Whether there have been enough changes to pay for a walk over the graph's edges and slots.

@@ -5,9 +5,12 @@
 //! The communities then merge, and the nodes of the paths are held too, as connectors. Each
 //! correction lets the connectors go, and those that are still needed are taken again.
 
+mod given;
 mod queries;
 mod search;
 mod stranded;
+
+pub(super) use given::hold_given_paths;
 
 use std::cmp::Reverse;
 
