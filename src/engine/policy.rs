@@ -47,9 +47,8 @@ pub(crate) const HEAT: f64 = 1.5;
 /// The graph is due for a pass when this share of its edges has changed.
 pub(crate) const PASS_SHARE: f64 = 0.1;
 
-/// Passes do not back off while this share of the changes is between newcomers. At half of it they
-/// wait less than twice their interval, and so on.
-pub(crate) const TURNOVER_SHARE: f64 = 0.65;
+/// Changes between newcomers use up the back-off of passes: all of it, if they are this share of all.
+pub(crate) const TURNOVER_SHARE: f64 = 0.7;
 
 /// A pass is adopted one change later for every so many that made it due.
 pub(crate) const PASS_PATIENCE: u64 = 8;

@@ -98,11 +98,11 @@ impl Corrections {
         config: &Config,
         tracker: &Tracker,
     ) -> Option<Urge> {
-        if self.pace.record(graph, &edits.edges, &tracker.lifecycle) {
+        // Where next to nothing is cut, no turnover can move a cut.
+        let has_cuts =
+            config.has_reviews() && tracker.groups.sums().modularity(graph) < 1.0 - TOLERANCE;
+        if self.pace.record(graph, &edits.edges, has_cuts.then_some(&tracker.lifecycle)) {
             return Some(Urge::Load);
-        }
-        if config.has_reviews() {
-            self.pace.follow_turnover(graph, &tracker.groups);
         }
         if config.chooses_resolution() && self.pace.is_rescaled(graph) {
             return Some(Urge::Rescaled);

@@ -1,11 +1,9 @@
 //! When a correction is due. The whole graph wears as a community does, and counts in edges.
 
-use crate::detector::tracker::{Groups, Lifecycle};
+use crate::detector::tracker::Lifecycle;
 use crate::detector::wear::Wear;
 use crate::graph::{EdgeChange, Graph, only_if};
-use crate::policy::{
-    LINKS_PER_CHANGE, NEWCOMER_AGE, PASS_SHARE, RESCALING, REVIEW_SHARE, TOLERANCE, TURNOVER_SHARE,
-};
+use crate::policy::{LINKS_PER_CHANGE, NEWCOMER_AGE, PASS_SHARE, RESCALING, TURNOVER_SHARE};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Pace {
@@ -14,9 +12,6 @@ pub(crate) struct Pace {
     pub(crate) search: Wear,
     /// The edge changes since the last correction began.
     pub(crate) changes: u64,
-    /// What the latest of them count in mean edges: all, and those between two newcomers to the graph.
-    pub(crate) change: f64,
-    pub(crate) change_among_newcomers: f64,
     /// In mean edges, if there has been a thorough correction.
     pub(crate) change_since_thorough: Option<f64>,
     /// The most that the graph has had after any batch.
@@ -27,47 +22,36 @@ pub(crate) struct Pace {
 
 impl Pace {
     /// Tells whether the batch is a load: the graph is at least twice as large as it has ever been.
+    ///
+    /// Where newcomers replace old hands, the best cuts move however little the last pass found. So
+    /// with a `turnover` to go by, changes between newcomers use up the back-off.
     #[inline]
     pub(super) fn record(
         &mut self,
         graph: &Graph,
         changes: &[EdgeChange],
-        lifecycle: &Lifecycle,
+        turnover: Option<&Lifecycle>,
     ) -> bool {
         let per_weight = graph.edges.mean_weight().max(f64::MIN_POSITIVE).recip();
-        let (mut capped, mut in_full) = (0.0, 0.0);
+        let (mut capped, mut among_newcomers, mut in_full) = (0.0, 0.0, 0.0);
         for change in changes {
             let has_come_or_gone = u8::from((change.before == 0.0) | (change.after == 0.0));
             let edges = (change.delta().abs() * per_weight).max(has_come_or_gone.into());
             // The reviews of its two communities answer one heavy edge.
             let counted = edges.min(LINKS_PER_CHANGE as f64);
             capped += counted;
-            let ages = change.ends.map(|node| lifecycle.age_of(node));
-            self.change_among_newcomers += only_if(ages[0].max(ages[1]) < NEWCOMER_AGE, counted);
+            let ages = change.ends.map(|node| turnover.map_or(NEWCOMER_AGE, |it| it.age_of(node)));
+            among_newcomers += only_if(ages[0].max(ages[1]) < NEWCOMER_AGE, counted);
             in_full += edges;
         }
-        self.pass.add(capped, changes.len());
+        let hurried = among_newcomers / TURNOVER_SHARE * f64::from(self.pass.back_off() - 1);
+        self.pass.add(capped + hurried, changes.len());
         self.search.add(capped, changes.len());
         self.changes += changes.len() as u64;
-        self.change += capped;
         self.change_since_thorough.iter_mut().for_each(|change| *change += in_full);
         let (edges, most) = (graph.edges.count() as u64, self.most_edges);
         self.most_edges = most.max(edges);
         edges > most && edges / 2 >= most
-    }
-
-    /// Where newcomers replace old hands, the best cuts move however little the last pass found. So
-    /// changes among newcomers use up the back-off, unless next to nothing is cut.
-    #[inline]
-    pub(super) fn follow_turnover(&mut self, graph: &Graph, groups: &Groups) {
-        if self.change <= REVIEW_SHARE * graph.edges.count() as f64 {
-            return;
-        }
-        if groups.sums().modularity(graph) < 1.0 - TOLERANCE {
-            let turnover = (self.change_among_newcomers / self.change / TURNOVER_SHARE).min(1.0);
-            self.pass.add(self.change * f64::from(self.pass.back_off() - 1) * turnover, 0);
-        }
-        (self.change, self.change_among_newcomers) = (0.0, 0.0);
     }
 
     /// Whether there have been enough changes to pay for a walk over the graph's edges and slots.
@@ -96,7 +80,7 @@ impl Pace {
 
     /// Notes that a correction begins, or that the communities were given.
     pub(super) fn begin(&mut self, graph: &Graph) {
-        (self.changes, self.change, self.change_among_newcomers) = (0, 0.0, 0.0);
+        self.changes = 0;
         self.mean_weight_then = graph.edges.mean_weight();
         self.most_edges = self.most_edges.max(graph.edges.count() as u64);
     }

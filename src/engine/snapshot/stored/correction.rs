@@ -21,11 +21,7 @@ pub(super) struct StoredCorrector {
     /// Of passes and of searches. From format 3; an earlier graph starts as unworn.
     #[serde(default)]
     wear: Option<[StoredWear; 2]>,
-    /// These three from format 3.
-    #[serde(default)]
-    change: f64,
-    #[serde(default)]
-    change_among_newcomers: f64,
+    /// From format 3.
     #[serde(default)]
     change_since_thorough: Option<f64>,
     /// In format 2, whether the last correction was thorough.
@@ -59,8 +55,6 @@ impl StoredCorrector {
         let Corrections { pace, pending, counts, .. } = &detector.corrections;
         Self {
             changes: pace.changes,
-            change: pace.change,
-            change_among_newcomers: pace.change_among_newcomers,
             most_edges: Some(pace.most_edges),
             mean_weight_then: Some(pace.mean_weight_then),
             wear: Some([pace.pass, pace.search].map(store)),
@@ -81,8 +75,6 @@ impl StoredCorrector {
             pass,
             search,
             changes: self.changes,
-            change: self.change,
-            change_among_newcomers: self.change_among_newcomers,
             change_since_thorough: self.change_since_thorough.or(former_change),
             most_edges: self.most_edges.unwrap_or(graph.edges.pairs as u64),
             mean_weight_then: self.mean_weight_then.unwrap_or(graph.edges.mean_weight()),
