@@ -109,7 +109,7 @@ pub trait Neighbourhood {
     /// The weight that leaves the node less the weight that enters it, where direction counts.
     fn skew(&self, node: NodeId) -> f32;
 
-    /// The leaves that are [folded](super::Folding) into the node.
+    /// The leaves that are folded into the node.
     #[inline]
     fn leaf_count(&self, _node: NodeId) -> u32 {
         0
