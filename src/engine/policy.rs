@@ -88,6 +88,10 @@ pub(crate) const WAVE_STRETCH: usize = 4096;
 /// share of a node's ties to its piece.
 pub(crate) const GATHERED_CHANCE: f64 = 0.05;
 
+/// A correction cuts large pieces into slices, of which so many hold the graph. A slice has room for at
+/// least as many nodes.
+pub(crate) const SLICES: usize = 64;
+
 /// A run from scratch copies the graph to fold its leaves, if they have this share of the edges.
 pub(crate) const FOLDED_SHARE: f64 = 0.03;
 

@@ -29,7 +29,7 @@ use self::order::Order;
 use super::choice::Scoring;
 use crate::algorithm::{Label, Random, Threads, match_labels, moved_share, renumber};
 use crate::graph::NodeId;
-use crate::policy::REPEATS;
+use crate::policy::{REPEATS, SLICES};
 
 /// The communities that a pass is to improve on.
 #[derive(Clone, Copy)]
@@ -238,13 +238,19 @@ pub(super) fn repeats(passes: usize) -> (usize, usize) {
 }
 
 /// Cuts the `pieces` where the `labels` differ, numbers them anew, and returns the label of each.
+///
+/// A piece as large as a community would leave a pass few cuts to choose from, so it is also cut into
+/// slices. Its nodes are mostly in order of arrival, so those lie between its generations.
 fn intersect(pieces: &mut [Label], labels: &[Label]) -> Vec<Label> {
-    let (mut numbers, mut held) = (HashMap::new(), Vec::new());
+    let (mut latest, mut held) = (HashMap::new(), Vec::new());
+    let slice = (pieces.len() / SLICES).max(SLICES);
     for (piece, &label) in pieces.iter_mut().zip(labels) {
-        *piece = *numbers.entry((*piece, label)).or_insert_with(|| {
+        let (number, room) = latest.entry((*piece, label)).or_insert((Label::NONE, 0));
+        if *room == 0 {
+            (*number, *room) = (Label::new(held.len()), slice);
             held.push(label);
-            Label::new(held.len() - 1)
-        });
+        }
+        (*piece, *room) = (*number, *room - 1);
     }
     held
 }
