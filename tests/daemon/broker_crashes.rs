@@ -92,6 +92,8 @@ fn a_second_instance_fences_the_first() {
     second.wait_for_log("is running");
     scene.send(&sent[6_000..]);
     first.fails_with(1, "fenced: another instance");
+    // The client would say the same of a transaction that has only timed out.
+    assert_eq!(first.log().matches("fenced").count(), 1, "{}", first.log());
     scene.catch_up(&second);
     second.stop();
     check(&scene, &sent);

@@ -35,12 +35,24 @@ pub struct Receipts {
 
 impl ClientContext for Receipts {
     fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
-        self.log.log(level, facility, message);
+        // These two levels are those of a fatal error, which comes as an error too.
+        let is_fatal = matches!(level, RDKafkaLogLevel::Emerg | RDKafkaLogLevel::Alert);
+        self.log.log(if is_fatal { RDKafkaLogLevel::Debug } else { level }, facility, message);
     }
 
     fn error(&self, error: KafkaError, reason: &str) {
-        self.log.error(error, reason);
+        // The client blames a newer instance even for a timeout. The transactor tells which it was.
+        if error.rdkafka_error_code().is_some_and(is_fencing) {
+            tracing::debug!("Kafka: {reason}");
+        } else {
+            self.log.error(error, reason);
+        }
     }
+}
+
+fn is_fencing(code: RDKafkaErrorCode) -> bool {
+    use RDKafkaErrorCode::*;
+    matches!(code, Fenced | ProducerFenced | InvalidProducerEpoch | InvalidTransactionalState)
 }
 
 impl ProducerContext for Receipts {
@@ -100,6 +112,11 @@ impl Producer {
     /// Whether a record has failed to arrive since the last drain.
     pub fn has_failed(&self) -> bool {
         lock(&self.0.context().deliveries).failure.is_some()
+    }
+
+    /// Whether the brokers refuse its transactions for good.
+    pub fn is_fenced(&self) -> bool {
+        self.0.client().fatal_error().is_some_and(|(code, _)| is_fencing(code))
     }
 
     /// Takes one report from the client, or naps if it has none.

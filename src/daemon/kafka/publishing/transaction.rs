@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
-use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode};
+use rdkafka::error::{KafkaError, KafkaResult};
 use rdkafka::producer::Producer as _;
 
 use crate::daemon::Stop;
@@ -71,7 +71,7 @@ impl Transactor {
             // The client gives up on its records a little before the brokers do.
             let is_late = began.elapsed().as_millis() as usize >= self.timeout / 10 * 9;
             // The brokers fence a transaction that has timed out just as they do a predecessor.
-            let error = match (self.is_fenced(), is_late) {
+            let error = match (self.producer.is_fenced(), is_late) {
                 (true, false) => return Fenced.into(),
                 (true, true) => anyhow!("the brokers have aborted it"),
                 (false, _) => error,
@@ -112,14 +112,6 @@ impl Transactor {
             self.persist()?;
             self.producer.serve();
         }
-    }
-
-    fn is_fenced(&self) -> bool {
-        use RDKafkaErrorCode::*;
-        matches!(
-            self.producer.0.client().fatal_error(),
-            Some((Fenced | ProducerFenced | InvalidProducerEpoch | InvalidTransactionalState, _))
-        )
     }
 
     /// Fails when there is no point in going on.
