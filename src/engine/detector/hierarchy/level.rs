@@ -9,7 +9,7 @@ use crate::algorithm::{Division, Family, Label, Outcome, Setup};
 use crate::detector::tracker::{GroupId, Move, Tracker};
 use crate::detector::wear::Wear;
 use crate::detector::{Change, pool};
-use crate::graph::{Graph, Neighbourhood, NodeId};
+use crate::graph::{Graph, Neighbourhood, NodeId, asking_ahead};
 use crate::membership::{CommunityId, Membership};
 use crate::policy::{DIVISION_SHARE, MILD_CHANGE, REVIEW_SHARE};
 
@@ -118,6 +118,8 @@ impl Level {
         moves: &[Move],
     ) -> Vec<CommunityId> {
         let (graph, mut parents) = (batch.graph, Vec::new());
+        // This also serves the later steps that read these nodes.
+        batch.inner_edges.iter().flat_map(|it| it.ends).for_each(|node| self.parts.prefetch(node));
         for change in batch.inner_edges {
             let id = above.community(change.ends[0]);
             parents.push(id);
@@ -127,7 +129,12 @@ impl Level {
             let wear = &mut self.parents.entry(id).or_default().wear;
             wear.add(change.delta().abs() * pull, (pull / MILD_CHANGE) as usize);
         }
-        for &Move { node, from, to } in moves {
+        let ask = |moved: &Move| {
+            graph.edges.adjacency.prefetch_entry(moved.node);
+            above.groups.prefetch(moved.node);
+            self.parts.prefetch(moved.node);
+        };
+        for &Move { node, from, to } in asking_ahead(moves, ask) {
             if let Some(parent) = to.filter(|_| above.community_size(node) > batch.size) {
                 self.parents.entry(parent).or_default();
             }
@@ -225,6 +232,7 @@ impl Level {
                     for label in carried.iter_mut().filter(|label| **label == Label::NONE) {
                         *label = self.parts.spare_label();
                     }
+                    members.iter().for_each(|&node| self.parts.prefetch(node));
                     for (&node, part) in members.iter().zip(parts) {
                         self.parts.set(node, carried[part]);
                     }

@@ -38,6 +38,12 @@ impl Parts {
         self.tracker.follow_edges(graph, edges);
     }
 
+    #[inline]
+    pub(super) fn prefetch(&self, node: NodeId) {
+        self.labels.prefetch(node);
+        self.tracker.groups.prefetch(node);
+    }
+
     pub(super) fn spare_label(&mut self) -> Label {
         self.labels.fresh()
     }
@@ -108,6 +114,10 @@ impl Parts {
     fn choose(&mut self, graph: &Graph, parents: &Groups, node: NodeId) -> bool {
         let Self { labels, tally, tracker, siblings } = self;
         let (own, parent, mut strength) = (labels.of(node), parents.of(node), 0.0);
+        graph.links(node).iter().for_each(|link| {
+            parents.prefetch(link.node);
+            labels.prefetch(link.node);
+        });
         let count =
             sieve(graph.links(node), siblings, |link| parents.of(link.node) == parent).len();
         siblings.truncate(count);
