@@ -78,13 +78,10 @@ impl Caveat {
         }
         let heavy =
             (config.weights == Weights::Linear).then(|| heavy_edges(graph, labels.len())).flatten();
-        heavy
-            .map(|edges| Self::SkewedWeights { edges })
-            .or_else(|| {
-                pool::run(config.threads, || !is_clear(graph, labels) && is_chance())
-                    .then_some(Self::Chance)
-            })
-            .or_else(hubs)
+        heavy.map(|edges| Self::SkewedWeights { edges }).or_else(hubs).or_else(|| {
+            pool::run(config.threads, || !is_clear(graph, labels) && is_chance())
+                .then_some(Self::Chance)
+        })
     }
 }
 

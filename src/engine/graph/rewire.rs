@@ -6,11 +6,11 @@ use rand::{Rng, RngExt};
 
 use super::{Frozen, Neighbourhood};
 
-/// Each try takes two edges, so these leave about one edge in fifty where it was.
-const TRIES_PER_EDGE: usize = 2;
+/// An edge that finds no partner in so many tries stays where it was, as most must in a dense graph.
+const TRIES_PER_EDGE: usize = 4;
 
 impl Frozen {
-    /// Swaps the ends of random pairs of edges, wherever that makes no loop and no repeat.
+    /// Has each edge swap an end with a random other one, wherever that makes no loop and no repeat.
     /// Self loops stay where they are, and direction is left out.
     pub(crate) fn rewired(&self, random: &mut impl Rng) -> Self {
         let mut edges: Vec<(u32, u32, f32)> = Vec::with_capacity(self.edge_count());
@@ -22,7 +22,11 @@ impl Frozen {
         weights.shuffle(random);
         let mut present: HashSet<(u32, u32)> = edges.iter().map(|edge| (edge.0, edge.1)).collect();
         let ordered = |one: u32, other: u32| (one.min(other), one.max(other));
+        let mut has_moved = vec![false; edges.len()];
         for first in (0..edges.len()).cycle().take(TRIES_PER_EDGE * edges.len()) {
+            if has_moved[first] {
+                continue;
+            }
             let second = random.random_range(0..edges.len());
             let old = [first, second].map(|at| (edges[at].0, edges[at].1));
             let (near, far) = if random.random() { old[1] } else { (old[1].1, old[1].0) };
@@ -31,6 +35,7 @@ impl Frozen {
                 old.iter().for_each(|ends| _ = present.remove(ends));
                 present.extend(new);
                 [edges[first], edges[second]] = new.map(|(one, other)| (one, other, 0.0));
+                (has_moved[first], has_moved[second]) = (true, true);
             }
         }
         edges.iter_mut().zip(weights).for_each(|(edge, weight)| edge.2 = weight);
