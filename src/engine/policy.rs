@@ -113,11 +113,16 @@ pub(crate) const LOWEST_RESOLUTION: f64 = 0.25;
 /// A partition is reproducible if a second run agrees with it by this adjusted Rand index.
 pub(crate) const LEAST_AGREEMENT: f64 = 0.88;
 
-/// A community is on a scale of its own only if this share of its volume stays inside it,
-pub(crate) const OUTLIER_CLOSURE: f64 = 0.9;
+/// A community is closed if this share of its volume stays inside it. However high an automatic
+/// resolution is, it asks no more of a node, unless resolution 1 does.
+pub(crate) const CLOSED_SHARE: f64 = 0.5;
 
-/// and its nodes are this many times as strong as the rest.
-pub(crate) const OUTLIER_CONTRAST: f64 = 8.0;
+/// A closed community is on a scale of its own if its nodes are this many times as strong as the rest.
+pub(crate) const OUTLIER_CONTRAST: f64 = 4.0;
+
+/// Such communities are set aside once they have this share of the weight that chance would put inside
+/// all communities. The evidence for any cut of the rest then counts for too little.
+pub(crate) const OUTLIER_CHANCE: f64 = 0.15;
 
 /// Weights that differ by this factor are on another scale: those of a clique and of the rest, or
 /// those of the graph now and at its last pass.

@@ -6,8 +6,8 @@ use labeltide::{
     Algorithm, Caveat, CommunityId, Config, Detector, Event, Loader, Membership, Objective, Op,
     StaticGraph, Weights, detect, measure,
 };
-use rand::RngExt;
 use rand::seq::SliceRandom;
+use rand::{Rng, RngExt};
 
 use crate::streams::{clique, drifting_groups, random};
 use crate::support;
@@ -22,6 +22,21 @@ fn ring(cliques: usize, size: usize) -> Vec<Event> {
     let cliques_and_bridges =
         (0..cliques).map(|index| [clique(&name(index).to_string(), size), vec![bridge(index)]]);
     cliques_and_bridges.flatten().flatten().collect()
+}
+
+/// Cliques of seven, each under a letter beyond ASCII, with a few edges between any two nodes.
+fn small_groups(count: u32, random: &mut impl Rng) -> Vec<Event> {
+    let cliques = (0..count).flat_map(|group| clique(&letter_of(group).to_string(), 7));
+    let stray = |_| Event::add_edge(in_small_group(count, random), in_small_group(count, random));
+    cliques.chain((0..4 * count).map(stray)).collect()
+}
+
+fn in_small_group(count: u32, random: &mut impl Rng) -> String {
+    format!("{}{}", letter_of(random.random_range(0..count)), random.random_range(0..7))
+}
+
+fn letter_of(group: u32) -> char {
+    char::from_u32(0x100 + group).unwrap()
 }
 
 fn weighted(events: Vec<Event>, weight: f64) -> Vec<Event> {
@@ -61,7 +76,7 @@ fn members(membership: &Membership) -> BTreeSet<BTreeSet<String>> {
 #[track_caller]
 fn assert_by_letter(config: &Config, seed: u64, events: Vec<Event>) {
     for (way, answer) in answers(config, seed, events).iter().enumerate() {
-        let letter = |node: &str| CommunityId(node.as_bytes()[0].into());
+        let letter = |node: &str| CommunityId(node.chars().next().unwrap().into());
         let right = answer.iter().map(|(node, _)| (node.clone(), letter(node))).collect();
         assert_eq!(members(answer), members(&right), "seed {seed}, way {way}");
     }
@@ -130,6 +145,39 @@ fn a_large_clique_elsewhere_merges_no_small_ones() {
         events.extend(clique("z", random.random_range(15..70)));
         events.extend((seed % 3 == 0).then(|| Event::add_edge("z0", "a2")));
         assert_by_letter(&Config::default(), seed, events);
+    }
+}
+
+/// At any one resolution, either the small groups merge or the large one is cut up.
+#[test]
+fn a_ring_of_bots_that_writes_to_many_small_groups_stays_whole_and_merges_none() {
+    for seed in SEEDS {
+        let mut random = random(seed);
+        let (groups, bots) = (random.random_range(100..150), random.random_range(35..80));
+        let mut events = [clique("z", bots), small_groups(groups, &mut random)].concat();
+        let message =
+            |it| Event::add_edge(format!("z{}", it % bots), in_small_group(groups, &mut random));
+        events.extend((0..bots * bots * (seed as usize % 3) / 10).map(message));
+        assert_by_letter(&Config::default(), seed, events);
+    }
+}
+
+/// Plain modularity may cut the great one in two, and no resolution gets all of them right.
+#[test]
+fn a_great_community_is_not_shattered_and_does_not_make_one_of_all_the_small_ones() {
+    for seed in SEEDS {
+        let mut random = random(seed);
+        let (size, mut events) = (random.random_range(500..900), small_groups(150, &mut random));
+        let mut member = || format!("z{}", random.random_range(0..size));
+        events.extend((0..10 * size).map(|_| Event::add_edge(member(), member())));
+        events.extend(
+            (0..size).map(|it| Event::add_edge(format!("z{it}"), in_small_group(150, &mut random))),
+        );
+        let graph = StaticGraph::from_events(events).unwrap();
+        let found = members(&detect(&graph, &Config::default().seed(seed)).unwrap());
+        let great = found.iter().map(|it| it.iter().filter(|node| node.starts_with('z')).count());
+        let (count, great) = (found.len(), great.max().unwrap());
+        assert!(count >= 10 && 2 * great >= size, "seed {seed}: {count}, {great} of {size}");
     }
 }
 

@@ -1,7 +1,8 @@
 //! Folds leaves into their neighbours. Most nodes of a sparse graph are leaves, and go wherever
 //! their neighbours do.
 
-use super::{Frozen, Link, Neighbourhood, NodeId, large_table};
+use super::frozen::positions;
+use super::{Frozen, Link, Neighbourhood, NodeId};
 
 /// Which nodes of a graph are folded into which.
 pub(crate) struct Folding {
@@ -50,8 +51,7 @@ impl Folding {
         with_direction: bool,
     ) -> (Frozen, Vec<NodeId>, Vec<[NodeId; 2]>) {
         let Self { cores, mut leaves, leaf_counts } = self;
-        let mut positions = large_table(leaf_counts.len(), NodeId::NONE);
-        cores.iter().zip(0..).for_each(|(&core, position)| positions[core] = NodeId(position));
+        let positions = positions(&cores, leaf_counts.len());
         leaves.iter_mut().for_each(|[_, core]| *core = positions[*core]);
         let frozen =
             Frozen::copied(source, (&cores, &positions), |core| leaf_counts[core], with_direction);

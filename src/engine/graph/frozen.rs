@@ -122,9 +122,7 @@ impl Frozen {
         with_direction: bool,
     ) -> Self {
         let slots = order.iter().max().map_or(0, |last| last.index() + 1);
-        let mut positions = large_table(slots, NodeId::NONE);
-        order.iter().zip(0..).for_each(|(&node, position)| positions[node] = NodeId(position));
-        Self::copied(source, (order, &positions), |_| 0, with_direction)
+        Self::copied(source, (order, &positions(order, slots)), |_| 0, with_direction)
     }
 
     /// The same, where each node has so many `leaves` folded into it, which have no position. That
@@ -286,6 +284,13 @@ impl Frozen {
     ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone + use<> {
         (0..self.node_count() as u32).map(NodeId)
     }
+}
+
+/// By slot, its position in `order`, or [`NodeId::NONE`].
+pub(super) fn positions(order: &[NodeId], slots: usize) -> Vec<NodeId> {
+    let mut positions = large_table(slots, NodeId::NONE);
+    order.iter().zip(0..).for_each(|(&node, position)| positions[node] = NodeId(position));
+    positions
 }
 
 impl Neighbourhood for Frozen {

@@ -12,7 +12,7 @@ use crate::policy::CHANCE_MARGIN;
 /// Whether the partition compresses the graph or lies in separate parts of it, which no chance does.
 pub(crate) fn is_clear(graph: &(impl Neighbourhood + Sync), labels: &[Label]) -> bool {
     let partition = Scored::new(graph, labels.to_vec(), Threads::Current);
-    partition.evidence > 0.0 || partition.is_separation()
+    partition.evidence + partition.density_evidence.max(0.0) > 0.0 || partition.is_separation()
 }
 
 /// Even a random graph has communities of some modularity, the more so the sparser it is. This

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::{Objective, Resolution};
 use crate::algorithm::{Label, Setup, Tally};
 use crate::graph::{Neighbourhood, NodeId};
-use crate::policy::{LEAST_MOVE_PRICE, MERGE_REBATE, MOVE_PRICE, PRICE_POWER};
+use crate::policy::{CLOSED_SHARE, LEAST_MOVE_PRICE, MERGE_REBATE, MOVE_PRICE, PRICE_POWER};
 
 /// What the nodes that hold a label add up to.
 #[derive(Clone, Copy, Default)]
@@ -58,9 +58,11 @@ pub(super) struct Scoring {
     objective: Objective,
     /// For modularity the resolution over the graph's volume, and else the resolution.
     penalty: f64,
-    /// Two sets with more volume than this are judged as if they were the whole graph. An automatic
+    /// Two sets with more volume than this are judged as if they were as small as this. An automatic
     /// resolution that suits the other communities would else cut up even a clique of that volume.
     widest: f64,
+    /// But none is judged more mildly than at resolution 1, or one could swallow the graph.
+    least_penalty: f64,
     max_size: u32,
     /// How many times its ties to its label chance must expect, for a node to leave and stand alone.
     split_margin: f64,
@@ -92,10 +94,11 @@ impl Scoring {
             objective: setup.objective,
             penalty,
             widest: if setup.resolution == Resolution::Auto {
-                1.0 / penalty
+                CLOSED_SHARE / penalty
             } else {
                 f64::INFINITY
             },
+            least_penalty: penalty / resolution.max(1.0),
             max_size: setup.max_size.and_then(|size| size.try_into().ok()).unwrap_or(u32::MAX),
             split_margin: 1.0,
             price: 0.0,
@@ -126,7 +129,8 @@ impl Scoring {
         if self.objective == Objective::Cpm {
             self.penalty * f64::from(one.size) * f64::from(other.size)
         } else if one.volume + other.volume > self.widest {
-            one.product(other) / (one.volume + other.volume)
+            (CLOSED_SHARE / (one.volume + other.volume)).max(self.least_penalty)
+                * one.product(other)
         } else {
             self.penalty * one.product(other)
         }

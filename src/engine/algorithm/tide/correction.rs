@@ -90,9 +90,12 @@ fn gain_over(current: &Trial, better: &Trial) -> f64 {
 fn without_outliers(passes: &Passes<'_>, current: &Trial, request: Request) -> Option<Verdict> {
     let (labels, resolution) = (&current.partition.labels, current.resolution);
     current.partition.outliers.as_ref()?;
-    // An outlier may have drawn in ordinary nodes before it grew.
-    let freed = passes.warm(resolution, labels).partition;
-    let rest = Ordinary::of(passes, &freed)?;
+    // An outlier may have drawn in ordinary nodes before it grew, or stand out only through those.
+    let warm = passes.warm(resolution, labels);
+    warm.partition.outliers.as_ref()?;
+    let freed = most_profitable(passes, current, request, [warm]);
+    let freed = &freed.as_ref().unwrap_or(current).partition;
+    let rest = Ordinary::of(passes, freed)?;
     // What was chosen before the outliers grew is far too low for the rest.
     let own = Some(resolution / rest.scale).filter(|own| own * RESOLUTION_STEP >= 1.0);
     let (part, searches) = (rest.part_of(labels), request.searches || own.is_none());
@@ -108,15 +111,21 @@ fn without_outliers(passes: &Passes<'_>, current: &Trial, request: Request) -> O
     })
 }
 
+/// A better partition at the current resolution, if a pass finds one that is worth its moves.
+fn improvement(passes: &Passes<'_>, current: &Trial, request: Request) -> Option<Trial> {
+    let warm =
+        passes.is_repeated().then(|| passes.warm(current.resolution, &current.partition.labels));
+    let trials = warm.into_iter().chain([passes.recut(current, request.published_share)]);
+    most_profitable(passes, current, request, trials)
+}
+
 /// The trial that gains most beyond the price of the nodes that it moves, if any does.
-fn improvement(
+fn most_profitable(
     passes: &Passes<'_>,
     current: &Trial,
     Request { is_given, published_share, .. }: Request,
+    trials: impl IntoIterator<Item = Trial>,
 ) -> Option<Trial> {
-    let warm =
-        passes.is_repeated().then(|| passes.warm(current.resolution, &current.partition.labels));
-    let trials = warm.into_iter().chain([passes.recut(current, published_share)]);
     // Modularity would split a clique for one pendant node, and gain less than an edge by it.
     let least_profit = |trial: &Trial| {
         let has_split = trial.partition.communities > current.partition.communities;
@@ -126,7 +135,7 @@ fn improvement(
         (trial.score - other.score).abs() < 1e-7
             && trial.partition.communities < other.partition.communities
     };
-    let profits = trials.map(|trial| {
+    let profits = trials.into_iter().map(|trial| {
         let moved = published_share
             * moved_share(&current.partition.labels, &trial.partition.labels, passes.graph.sizes());
         let tolerance = if is_given && moved > TOLERANCE { TOLERANCE } else { 0.0 };

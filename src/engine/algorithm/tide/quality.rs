@@ -1,6 +1,6 @@
 //! How good a partition is: by modularity, and by how well it compresses the graph.
 
-use super::figures::{Ties, figures};
+use super::figures::{Figures, Ties, figures};
 use super::outliers::outliers;
 use crate::algorithm::{Label, Threads};
 use crate::graph::Neighbourhood;
@@ -40,6 +40,8 @@ pub(super) struct Scored {
     pub(super) communities: usize,
     /// The nats saved by describing the unweighted graph through this partition.
     pub(super) evidence: f64,
+    /// What it saves beyond that if each community has a density of its own.
+    pub(super) density_evidence: f64,
 }
 
 impl Scored {
@@ -68,6 +70,7 @@ impl Scored {
             pairs: if pairs > 0.0 { pairs / volume } else { 0.0 },
             communities: sizes.len(),
             evidence: evidence(unweighted, links / 2.0, &sizes),
+            density_evidence: density_evidence(&figures, unweighted, links),
         }
     }
 
@@ -120,6 +123,15 @@ fn evidence(Shares { inside, expected }: Shares, edges: f64, sizes: &[usize]) ->
     let size_lists =
         ln_factorial(nodes - 1) - ln_factorial(count - 1) - ln_factorial(nodes - count);
     saved - (assignments + size_lists - ln_factorial(count))
+}
+
+/// Each density costs half the logarithm of its edges, as in the Bayesian information criterion.
+fn density_evidence(figures: &[Figures], Shares { inside, expected }: Shares, links: f64) -> f64 {
+    let saved = |Ties { all, inner }: Ties| {
+        let (edges, at_one_density) = (inner / 2.0, inside / expected * all * all / links / 2.0);
+        edges * (edges / at_one_density).ln() - edges.ln() / 2.0
+    };
+    figures.iter().map(|it| it.links).filter(|links| links.inner > 0.0).map(saved).sum()
 }
 
 /// By Stirling's series, within 0.001.

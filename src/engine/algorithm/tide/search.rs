@@ -179,7 +179,9 @@ fn is_ahead(trial: &Trial, leader: &Trial) -> bool {
     } else {
         1.0
     };
-    trial.partition.evidence > leader.partition.evidence + needed
+    // At one density for all, a great community leaves the small ones no say, or they leave it none.
+    let density_lead = trial.partition.density_evidence - leader.partition.density_evidence;
+    trial.partition.evidence + density_lead.min(0.0) > leader.partition.evidence + needed
 }
 
 /// How much evidence a higher resolution may lose against this one and still be no worse. Evidence
