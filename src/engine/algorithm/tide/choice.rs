@@ -58,10 +58,10 @@ pub(super) struct Scoring {
     objective: Objective,
     /// For modularity the resolution over the graph's volume, and else the resolution.
     penalty: f64,
-    /// Two sets with more volume than this are judged as if they were as small as this. An automatic
+    /// For two sets with more volume than this, the penalty falls in proportion. An automatic
     /// resolution that suits the other communities would else cut up even a clique of that volume.
     widest: f64,
-    /// But none is judged more mildly than at resolution 1, or one could swallow the graph.
+    /// It falls no lower than at resolution 1, or one community could swallow the graph.
     least_penalty: f64,
     max_size: u32,
     /// How many times its ties to its label chance must expect, for a node to leave and stand alone.
