@@ -44,13 +44,17 @@ def counts() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as folder:
             every = graph.ecount() // 10 + 1
             replay(name, "--communities", wanted, "--every-events", every, "--out", folder)
-            steps = [bulk(it.values()) for it in read_partitions(folder, "step").values()][4:-1]
+            steps = list(read_partitions(folder, "events").items())[4:-1]
+        graphs_then = (graph.subgraph_edges(range(int(events))) for events, _ in steps)
         yield {
             "Graph": Path(name).stem,
             "Wanted": wanted,
             "Components": bulk(graph.connected_components().membership),
             "Found": [bulk(it[0] for it in run.values()) for run in runs],
-            "In mid-stream": steps,
+            "Components in mid-stream": [
+                bulk(it.connected_components().membership) for it in graphs_then
+            ],
+            "In mid-stream": [bulk(partition.values()) for _, partition in steps],
             "Labeltide": mean(adjusted_rand(run, truth) for run in runs),
             "Leiden": leiden_score(graph, truth),
         }

@@ -70,5 +70,9 @@ def test_the_story_tells_the_true_events():
 def test_the_true_number_of_communities_helps_and_is_met():
     rows = shown(steering.counts())
     assert mean(row["Labeltide"] - row["Leiden"] for row in rows) >= 0.05
-    for row in (row for row in rows if row["Components"] <= row["Wanted"]):
-        assert all(abs(it - row["Wanted"]) <= row["Wanted"] / 5 for it in row["Found"]), row
+    for row in rows:
+        at_end = ((row["Components"], found) for found in row["Found"])
+        before = zip(row["Components in mid-stream"], row["In mid-stream"], strict=True)
+        for components, found in (*at_end, *before):
+            if components <= row["Wanted"]:
+                assert abs(found - row["Wanted"]) <= row["Wanted"] / 5, row
