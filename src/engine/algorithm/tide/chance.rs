@@ -9,7 +9,8 @@ use crate::algorithm::{Label, Random, Setup, Threads};
 use crate::graph::{Frozen, Neighbourhood};
 use crate::policy::CHANCE_MARGIN;
 
-/// Whether the partition compresses the graph or lies in separate parts of it, which no chance does.
+/// Whether the partition compresses the graph, at one density or at one for each community, or lies
+/// in separate parts of it. No chance does either.
 pub(crate) fn is_clear(graph: &(impl Neighbourhood + Sync), labels: &[Label]) -> bool {
     let partition = Scored::new(graph, labels.to_vec(), Threads::Current);
     partition.evidence + partition.density_evidence.max(0.0) > 0.0 || partition.is_separation()

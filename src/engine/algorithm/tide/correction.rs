@@ -1,6 +1,6 @@
 //! A correction: is there a partition so much better than the stream's that it is worth the moves?
 
-use super::outliers::Ordinary;
+use super::ordinary::Ordinary;
 use super::passes::{Passes, Trial};
 use super::resolution::Resolution;
 use super::search::{Search, fit_margin};

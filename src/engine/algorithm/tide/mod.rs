@@ -15,6 +15,7 @@ mod given;
 mod holders;
 mod kernel;
 mod objective;
+mod ordinary;
 mod outliers;
 mod overlap;
 mod part;

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::folded::Folded;
-use super::outliers::Ordinary;
+use super::ordinary::Ordinary;
 use super::passes::{Passes, Trial};
 use super::quality::Scored;
 use super::resolution::Resolution;
@@ -179,7 +179,8 @@ fn is_ahead(trial: &Trial, leader: &Trial) -> bool {
     } else {
         1.0
     };
-    // At one density for all, a great community leaves the small ones no say, or they leave it none.
+    // Evidence assumes one density for all communities. Beside a great one it can rise as the small
+    // ones merge, or as the great one is shattered, so what a trial loses by their own densities counts.
     let density_lead = trial.partition.density_evidence - leader.partition.density_evidence;
     trial.partition.evidence + density_lead.min(0.0) > leader.partition.evidence + needed
 }
