@@ -54,6 +54,6 @@ pub use scale::Weights;
 pub(crate) use skew::Skew;
 pub use static_graph::StaticGraph;
 pub(crate) use triangles::SharedNeighbours;
-pub(crate) use walk::{asking_ahead, read_slots_ahead};
+pub(crate) use walk::read_slots_ahead;
 pub(crate) use weight::{RESIDUE, Weight};
 pub(crate) use window::{Addition, Credit, Window};

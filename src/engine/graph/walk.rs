@@ -17,14 +17,6 @@ pub(crate) fn read_slots_ahead(graph: &impl Neighbourhood, node: NodeId, slots: 
     }
 }
 
-/// Yields the items, each some steps after it was given to `prefetch`.
-#[inline]
-pub(crate) fn asking_ahead<T>(items: &[T], prefetch: impl Fn(&T)) -> impl Iterator<Item = &T> {
-    items.iter().take(2 * STEPS).for_each(&prefetch);
-    let mut later = items.iter().skip(2 * STEPS);
-    items.iter().inspect(move |_| later.next().into_iter().for_each(&prefetch))
-}
-
 impl Graph {
     /// Asks for many nodes at once, so that the processor looks for their pages side by side.
     pub(super) fn ask_for_links(&self, rest: &[NodeId], is_start: bool) {

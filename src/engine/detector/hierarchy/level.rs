@@ -9,7 +9,7 @@ use crate::algorithm::{Division, Family, Label, Outcome, Setup};
 use crate::detector::tracker::{GroupId, Move, Tracker};
 use crate::detector::wear::Wear;
 use crate::detector::{Change, pool};
-use crate::graph::{Graph, Neighbourhood, NodeId, asking_ahead};
+use crate::graph::{AHEAD, Graph, Neighbourhood, NodeId};
 use crate::membership::{CommunityId, Membership};
 use crate::policy::{DIVISION_SHARE, MILD_CHANGE, REVIEW_SHARE};
 
@@ -129,12 +129,12 @@ impl Level {
             let wear = &mut self.parents.entry(id).or_default().wear;
             wear.add(change.delta().abs() * pull, (pull / MILD_CHANGE) as usize);
         }
-        let ask = |moved: &Move| {
-            graph.edges.adjacency.prefetch_entry(moved.node);
-            above.groups.prefetch(moved.node);
-            self.parts.prefetch(moved.node);
-        };
-        for &Move { node, from, to } in asking_ahead(moves, ask) {
+        for (position, &Move { node, from, to }) in moves.iter().enumerate() {
+            if let Some(later) = moves.get(position + 2 * AHEAD) {
+                graph.edges.adjacency.prefetch_entry(later.node);
+                above.groups.prefetch(later.node);
+                self.parts.prefetch(later.node);
+            }
             if let Some(parent) = to.filter(|_| above.community_size(node) > batch.size) {
                 self.parents.entry(parent).or_default();
             }

@@ -3,7 +3,9 @@
 use crate::algorithm::{Label, Labels, Partition, Tally};
 use crate::detector::Change;
 use crate::detector::tracker::{GroupId, Groups, Tracker};
-use crate::graph::{EdgeChange, Graph, Link, Neighbourhood, NodeId, lengthen, only_if, sieve};
+use crate::graph::{
+    EdgeChange, Graph, Link, Neighbourhood, NodeId, lengthen, only_if, prefetch_ends, sieve,
+};
 use crate::membership::CommunityId;
 use crate::policy::{LINKS_PER_CHANGE, PART_LEAD};
 
@@ -114,12 +116,10 @@ impl Parts {
     fn choose(&mut self, graph: &Graph, parents: &Groups, node: NodeId) -> bool {
         let Self { labels, tally, tracker, siblings } = self;
         let (own, parent, mut strength) = (labels.of(node), parents.of(node), 0.0);
-        graph.links(node).iter().for_each(|link| {
-            parents.prefetch(link.node);
-            labels.prefetch(link.node);
-        });
-        let count =
-            sieve(graph.links(node), siblings, |link| parents.of(link.node) == parent).len();
+        let links = graph.links(node);
+        prefetch_ends(links, parents.places());
+        prefetch_ends(links, &labels.primary);
+        let count = sieve(links, siblings, |link| parents.of(link.node) == parent).len();
         siblings.truncate(count);
         tally.grow(tracker.groups.slot_count());
         for link in siblings.iter().filter(|link| labels.of(link.node) != Label::NONE) {
